@@ -1,0 +1,35 @@
+import { Readable } from 'node:stream';
+import parseRange from 'range-parser';
+import type { Content } from '../../src/logging/file-content.js';
+import { Reply } from '../endpoint.js';
+
+// `no-transform` keeps compression middleware and proxies away: ranges count the bytes of the file.
+const HEADERS = { 'accept-ranges': 'bytes', 'cache-control': 'no-store, no-transform' };
+
+/** Answers as RFC 9110 says. Several ranges that do not touch get the whole content, which it allows. */
+export function replyWithRange(content: Content, header: string | undefined): Reply {
+  const { size } = content;
+  if (header === undefined || !/^bytes=/i.test(header)) return streamed(content, 200, 0, size);
+
+  // A suffix longer than the content means all of it.
+  const clamped = header.replace(/(?<=[=,]\s*)-(\d+)(?=\s*(,|$))/g, (_, length) => `-${Math.min(+length, size)}`);
+  const isWellFormed = /^bytes=[\s,]*(?:(?:\d+-\d*|-\d+)\s*(?:,[\s,]*|$))+$/i.test(header);
+  const ranges = isWellFormed ? parseRange(size, clamped, { combine: true }) : -1;
+  const [range, another] = typeof ranges === 'number' ? [] : ranges;
+  if (!range) return unsatisfiable(content);
+  return another ? streamed(content, 200, 0, size) : streamed(content, 206, range.start, range.end + 1);
+}
+
+export function unsatisfiable(content: Content): Reply {
+  void content.close();
+  return new Reply(416, '', { ...HEADERS, 'content-range': `bytes */${content.size}` });
+}
+
+export function streamed(content: Content, status: 200 | 206, start: number, end: number): Reply {
+  const body = Readable.from(content.read(start, end), { objectMode: false }).once('close', () => content.close());
+  return new Reply(status, body, {
+    ...HEADERS,
+    'content-length': end - start,
+    ...(status === 206 && { 'content-range': `bytes ${start}-${end - 1}/${content.size}` }),
+  });
+}

@@ -1,0 +1,19 @@
+export { type Endpoint, EndpointError, type EndpointRequest, Reply } from './actuators/endpoint.js';
+export type { Management, ManagementOptions } from './api.js';
+export { createManagement } from './management.js';
+export type { Config } from './settings.js';
+export { SettingsError } from './src/config/settings-error.js';
+export type { HealthCheck, HealthResult } from './src/health/health.js';
+export type { Logger } from './src/logging/logger.js';
+export type { LogProcessor, LogRecord } from './src/logging/record.js';
+export type { Command } from './src/resilience/command.js';
+export {
+  CircuitOpenError,
+  CommandError,
+  CommandFailedError,
+  CommandRejectedError,
+  CommandTimeoutError,
+} from './src/resilience/errors.js';
+export type { CallOptions, CommandOptions } from './src/resilience/options.js';
+export type { CallContext } from './src/resilience/signals.js';
+export type { Caller } from './src/security/credentials.js';

@@ -1,0 +1,107 @@
+import { resolve } from 'node:path';
+import { healthEndpoint } from './actuators/health.js';
+import { hystrixStreamEndpoint } from './actuators/hystrix-stream/hystrix-stream.js';
+import { infoEndpoint } from './actuators/info.js';
+import { logfileEndpoint } from './actuators/logfile/logfile.js';
+import { loggersEndpoint } from './actuators/loggers.js';
+import type { Management, ManagementOptions } from './api.js';
+import { EndpointTable } from './middleware/endpoint-table.js';
+import { Frame } from './middleware/frame.js';
+import { Guard } from './middleware/guard.js';
+import { createMiddleware, mountPathOf } from './middleware/middleware.js';
+import { exposureSummary } from './middleware/summary.js';
+import { SECTIONS } from './settings.js';
+import { urlOf } from './src/admin/addresses.js';
+import { describeApplication } from './src/admin/application.js';
+import { register } from './src/admin/registration.js';
+import { systemClock as clock } from './src/clock.js';
+import { findRoot, readManifest } from './src/config/application-root.js';
+import { applicationSettings } from './src/config/application-settings.js';
+import { Settings } from './src/config/settings.js';
+import { circuitsCheck } from './src/health/circuits.js';
+import { Health } from './src/health/health.js';
+import { Lifecycle } from './src/lifecycle.js';
+import { Logging } from './src/logging/logging.js';
+import { logResilience } from './src/logging/resilience-log.js';
+import { Outage } from './src/outage.js';
+import { createCommand } from './src/resilience/command.js';
+import { Events } from './src/resilience/events.js';
+import { Registry } from './src/resilience/registry.js';
+import { commandSpans } from './src/tracing/command-spans.js';
+import { Tracing } from './src/tracing/tracing.js';
+
+/**
+ * Creates a service's management plane. It throws a `SettingsError` if the settings cannot be used.
+ *
+ * @example
+ * const management = createManagement({ name: 'shop' });
+ * app.use(management.middleware);
+ * management.attach(app.listen(3000));
+ */
+export function createManagement(options: ManagementOptions = {}): Management {
+  const { config, configFile, transports } = options;
+  const root = resolve(options.root ?? findRoot(process.env, process.argv));
+  const manifest = readManifest(root);
+  const settings = new Settings(SECTIONS, { root, config, configFile, env: process.env });
+  const name = options.name || settings.read(applicationSettings).name || manifest.name || 'application';
+  // First, so that a missing guard stops start-up before anything has been opened.
+  const guard = new Guard(settings, options.authorize, (error) =>
+    log('endpoints').error('authorize failed', { error }),
+  );
+  const table = new EndpointTable(settings, guard);
+
+  const logging = new Logging({ settings, clock, root, transports });
+  const log = (part: string) => logging.loggers.get(`steelcap.${part}`);
+  const tracing = new Tracing(name, settings, log('tracing'));
+  logging.addProcessor(tracing.logProcessor);
+
+  const lifecycle = new Lifecycle(clock, settings, log('lifecycle'), [() => tracing.close(), () => logging.close()]);
+  lifecycle.onStop(settings.watch(clock, log('settings')));
+
+  const listeners = new Outage(log('resilience'), 'An event listener');
+  const events = new Events((error) => listeners.failed(error));
+  const registry = new Registry(settings, clock, events, commandSpans(tracing.tracer));
+  logResilience(events, log('resilience'));
+
+  const health = new Health(clock);
+  health.add('circuitBreakers', circuitsCheck(registry));
+
+  table.add(healthEndpoint(health, settings));
+  table.add(infoEndpoint(name, manifest, settings));
+  table.add(loggersEndpoint(logging.loggers, settings));
+  table.add(logfileEndpoint(root, settings));
+  table.add(hystrixStreamEndpoint(registry, settings, lifecycle));
+  const { middleware, mount } = createMiddleware(new Frame(table, guard, settings, log('endpoints')), tracing);
+  // Deferred, so that it names the endpoints that the application adds next.
+  queueMicrotask(() => log('endpoints').info(exposureSummary(table, settings.current)));
+
+  lifecycle.onStart((server) => {
+    const url = urlOf(server);
+    const describe = () =>
+      describeApplication(settings.current, {
+        name,
+        url,
+        managementPath: mountPathOf(mount) + table.basePath,
+        healthPath: table.get('health')?.path ?? '/health',
+      });
+    lifecycle.onStop(register({ settings, clock, reporter: log('admin'), describe }));
+  });
+
+  return {
+    name,
+    middleware,
+    settings: { get: (key) => settings.current.get(key), onChange: (listener) => settings.onChange(listener) },
+    logger: (category) => logging.loggers.get(category),
+    logProcessor: (processor) => logging.addProcessor(processor),
+    command: (...definition) => createCommand(registry, ...definition),
+    health: (component, check) => health.add(component, check),
+    endpoint: (endpoint) => table.add(endpoint),
+    attach(server) {
+      lifecycle.attach(server);
+      return server;
+    },
+    onStart: (hook) => lifecycle.onStart(hook),
+    onClose: (hook) => lifecycle.onClose(hook),
+    close: () => lifecycle.close(),
+  };
+}

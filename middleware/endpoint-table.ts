@@ -1,0 +1,78 @@
+import type { Endpoint } from '../actuators/endpoint.js';
+import { squashed } from '../src/config/keys.js';
+import type { Settings } from '../src/config/settings.js';
+import type { Snapshot } from '../src/config/snapshot.js';
+import { type Exposed, expose, needingGuard, routesOf } from './exposure.js';
+import type { Guard } from './guard.js';
+import { segmentsOf } from './route.js';
+import { endpointId, webSettings } from './settings.js';
+
+/** What a path of ours leads to. */
+export type Target = 'index' | 'nothing' | { readonly exposed: Exposed; readonly segments: string[] };
+
+/** The endpoints that are served and their paths, worked out again when one is added or the settings change. */
+export class EndpointTable {
+  basePath = '';
+  exposed: readonly Exposed[] = [];
+  #endpoints: readonly Endpoint[] = [];
+  /** Longest first, so that an endpoint below another's path is found. */
+  #paths: { prefix: string; exposed: Exposed }[] = [];
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly guard: Guard,
+  ) {
+    settings.require((snapshot) => this.#expose(this.#endpoints, snapshot));
+    settings.onChange(() => this.#rebuild(this.#endpoints));
+    this.#rebuild([]);
+  }
+
+  add(endpoint: Endpoint): void {
+    const { id } = endpoint;
+    if (typeof id !== 'string' || !endpointId.parse(id)) {
+      throw new TypeError(`The endpoint id is ${JSON.stringify(id)}; expected ${endpointId.expected}`);
+    }
+    if (this.#endpoints.some((each) => squashed(each.id) === squashed(id))) {
+      throw new Error(`An endpoint with the id ${id} already exists`);
+    }
+    if (routesOf({ ...endpoint, routes: endpoint.routes ?? {} }).length === 0) {
+      throw new TypeError(`The endpoint ${id} needs routes, such as { 'GET /': () => value }`);
+    }
+    this.#rebuild([...this.#endpoints, endpoint]);
+  }
+
+  get(id: string): Exposed | undefined {
+    return this.exposed.find(({ endpoint }) => endpoint.id === id);
+  }
+
+  /** Undefined for a path that is the application's. */
+  find(path: string): Target | undefined {
+    for (const { prefix, exposed } of this.#paths) {
+      if (isAtOrBelow(path, prefix)) return { exposed, segments: segmentsOf(path.slice(prefix.length)) };
+    }
+    // At a base path of `/`, the root and every unknown path stay the application's.
+    if (this.basePath === '' || !isAtOrBelow(path, this.basePath)) return undefined;
+    return path.length <= this.basePath.length + 1 ? 'index' : 'nothing';
+  }
+
+  #expose(endpoints: readonly Endpoint[], snapshot: Snapshot): Exposed[] {
+    const exposed = expose(endpoints, snapshot);
+    this.guard.requireFor(needingGuard(exposed, snapshot), snapshot);
+    return exposed;
+  }
+
+  #rebuild(endpoints: readonly Endpoint[]): void {
+    this.exposed = this.#expose(endpoints, this.settings.current);
+    this.#endpoints = endpoints;
+    this.basePath = this.settings.read(webSettings).basePath;
+    this.#paths = this.exposed
+      .flatMap((exposed) =>
+        [this.basePath + exposed.path, ...(exposed.endpoint.aliases ?? [])].map((prefix) => ({ prefix, exposed })),
+      )
+      .sort((a, b) => b.prefix.length - a.prefix.length);
+  }
+}
+
+function isAtOrBelow(path: string, prefix: string): boolean {
+  return path.startsWith(prefix) && (path.length === prefix.length || path[prefix.length] === '/');
+}

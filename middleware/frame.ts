@@ -1,0 +1,81 @@
+import type { Request, Response } from 'express';
+import { EndpointError, Reply } from '../actuators/endpoint.js';
+import type { Settings } from '../src/config/settings.js';
+import { codeOf } from '../src/errors.js';
+import { pathOf } from '../src/http-url.js';
+import type { Logger } from '../src/logging/logger.js';
+import { readBody } from './body.js';
+import { isCrossSite } from './cross-site.js';
+import type { EndpointTable, Target } from './endpoint-table.js';
+import type { Exposed } from './exposure.js';
+import type { Guard } from './guard.js';
+import { indexLinks } from './index-links.js';
+import { respond, respondWithError } from './respond.js';
+import { Route } from './route.js';
+
+/** What every endpoint has around it: the guard, methods, the body and errors. */
+export class Frame {
+  constructor(
+    readonly table: EndpointTable,
+    private readonly guard: Guard,
+    private readonly settings: Settings,
+    private readonly log: Logger,
+  ) {}
+
+  /** Never rejects. */
+  async serve(target: Target, request: Request, response: Response, parserError?: { status: number }): Promise<void> {
+    try {
+      await respond(response, await this.#handle(target, request, parserError));
+    } catch (error) {
+      const isRefusal = error instanceof EndpointError;
+      if (!isRefusal && codeOf(error) !== 'ERR_STREAM_PREMATURE_CLOSE') {
+        this.log.error(`${request.method} ${pathOf(request.url)} failed`, { error });
+      }
+      if (response.headersSent) response.destroy();
+      else {
+        const refusal = isRefusal ? error : new EndpointError(500, 'The endpoint failed; the log has the cause');
+        await respondWithError(response, refusal).catch(() => response.destroy());
+      }
+    }
+  }
+
+  async #handle(target: Target, request: Request, parserError: { status: number } | undefined): Promise<unknown> {
+    if (target === 'nothing') throw new EndpointError(404, 'There is no such endpoint, or it is not exposed');
+    const { exposed, segments } = target === 'index' ? { exposed: this.#index(request), segments: [] } : target;
+    const method = request.method === 'HEAD' ? 'GET' : request.method;
+    const routes = exposed.routes.filter((each) => each.matches(segments));
+    const route = routes.find((each) => each.method === method);
+    const isWrite = route !== undefined && method !== 'GET';
+
+    if (isWrite && isCrossSite(request.headers)) throw new EndpointError(403, 'A write from another site is refused');
+    const caller = await this.guard.admit(request, isWrite ? exposed.toWrite : exposed.toRead);
+
+    // Admin probes an endpoint's own path with OPTIONS, whichever paths its routes have.
+    const allow = allowed(routes);
+    if (method === 'OPTIONS' && (routes.length > 0 || segments.length === 0))
+      return new Reply(204, undefined, { allow });
+    if (routes.length === 0) throw new EndpointError(404, 'The endpoint has nothing at this path');
+    if (!route) throw new EndpointError(405, `${request.method} is not allowed here`, { allow });
+
+    // Called bare, so that a handler is not handed the route as `this`.
+    const { handler } = route;
+    return handler({
+      params: route.params(segments),
+      query: new URLSearchParams(request.url.slice(pathOf(request.url).length)),
+      headers: request.headers,
+      body: isWrite ? await readBody(request, parserError) : undefined,
+      caller,
+    });
+  }
+
+  /** With no guard, only open endpoints can be exposed, and the index that lists them is open too. */
+  #index(request: Request): Pick<Exposed, 'routes' | 'toRead' | 'toWrite'> {
+    const routes = [new Route('GET /', () => indexLinks(request, this.table, this.settings.current))];
+    return { routes, toRead: this.guard.isSet() ? 'restricted' : 'none', toWrite: 'full' };
+  }
+}
+
+function allowed(routes: readonly Route[]): string {
+  const methods = routes.flatMap(({ method }) => (method === 'GET' ? ['GET', 'HEAD'] : [method]));
+  return [...new Set([...methods, 'OPTIONS'])].join(', ');
+}

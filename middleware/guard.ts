@@ -1,0 +1,79 @@
+import type { Request } from 'express';
+import { EndpointError } from '../actuators/endpoint.js';
+import type { Settings } from '../src/config/settings.js';
+import { SettingsError } from '../src/config/settings-error.js';
+import type { Snapshot } from '../src/config/snapshot.js';
+import { type Caller, callerOf, hasCredentials } from '../src/security/credentials.js';
+import { securitySettings } from '../src/security/settings.js';
+import type { Permissions } from './exposure.js';
+
+/**
+ * Lets a request in by returning `true` or a `Caller`. It is asked when the configured credentials do not match.
+ *
+ * @example
+ * authorize: (req) => req.session?.isOperator === true
+ */
+export type Authorize = (request: Request) => Verdict | Promise<Verdict>;
+type Verdict = boolean | Caller | undefined;
+
+/** Decides who a caller is, and whether that is enough. */
+export class Guard {
+  constructor(
+    private readonly settings: Settings,
+    private readonly authorize: Authorize | undefined,
+    private readonly onError: (error: unknown) => void,
+  ) {
+    if (authorize !== undefined && typeof authorize !== 'function') throw new TypeError('authorize must be a function');
+  }
+
+  /** Whether there is any way to be let in. */
+  isSet(snapshot = this.settings.current): boolean {
+    return this.authorize !== undefined || hasCredentials(snapshot.read(securitySettings));
+  }
+
+  /** Throws if the endpoints with these ids would be served with no guard. */
+  requireFor(ids: readonly string[], snapshot: Snapshot): void {
+    if (ids.length === 0 || this.isSet(snapshot) || !snapshot.read(securitySettings).enabled) return;
+    throw new SettingsError(
+      `Exposing ${ids.join(', ')} needs a guard, and an empty credential is none. Set management.security.token, or ` +
+        'management.security.basic.username and .password, or pass the authorize option. To serve them to everyone, ' +
+        'set management.security.enabled=false',
+    );
+  }
+
+  /** Returns the caller, who may be unknown where nothing is needed. Throws 401 or 403. */
+  async admit(request: Request, needed: Permissions): Promise<Caller | undefined> {
+    const caller = await this.#identify(request);
+    if (needed === 'none') return caller;
+    if (!caller) throw new EndpointError(401, 'Credentials are missing or wrong', this.#challenge());
+    if (needed === 'full' && (caller.permissions ?? 'full') !== 'full') {
+      throw new EndpointError(403, 'This needs full permissions');
+    }
+    return caller;
+  }
+
+  async #identify(request: Request): Promise<Caller | undefined> {
+    const credentials = this.settings.read(securitySettings);
+    if (!credentials.enabled) return { name: 'anonymous' };
+    const known = callerOf(request.headers.authorization, credentials);
+    if (known || !this.authorize) return known;
+    try {
+      const verdict = await this.authorize(request);
+      if (verdict === true) return { name: 'authorized' };
+      // A stray truthy value, such as a header's text or an error, lets nobody in.
+      return verdict && !(verdict instanceof Error) && typeof verdict.name === 'string' ? verdict : undefined;
+    } catch (error) {
+      this.onError(error);
+      return undefined;
+    }
+  }
+
+  #challenge(): Record<string, string[]> {
+    const { password, token } = this.settings.read(securitySettings);
+    const schemes = [
+      password ? ['Basic realm="management", charset="UTF-8"'] : [],
+      token || !password ? ['Bearer'] : [],
+    ];
+    return { 'www-authenticate': schemes.flat() };
+  }
+}

@@ -1,0 +1,40 @@
+import express, { type Express } from 'express';
+import type { Management } from 'steelcap';
+
+interface Fortune {
+  readonly text: string;
+  readonly isFallback?: true;
+}
+
+/** The front end. It calls the fortune service through a command, so it answers whatever state that is in. */
+export function fortuneUi(management: Management, serviceUrl: string): Express {
+  const log = management.logger('fortune.ui');
+
+  const getFortune = management.command(
+    'getFortune',
+    async (_input: undefined, { signal }): Promise<Fortune> => {
+      const response = await fetch(`${serviceUrl}/fortunes/random`, { signal });
+      if (!response.ok) throw new Error(`The fortune service answered ${response.status}`);
+      return (await response.json()) as Fortune;
+    },
+    {
+      timeoutMs: 1000,
+      // The background traffic is light, so the circuit judges by fewer calls than usual.
+      breaker: { minCalls: 5 },
+      fallback: (error) => {
+        log.debug('using the fallback', { reason: error.message });
+        return { text: 'You will have a resilient day.', isFallback: true as const };
+      },
+    },
+  );
+
+  const app = express();
+  app.use(management.middleware);
+  app.get('/', (_request, response) => response.redirect('/fortune'));
+  app.get('/fortune', async (_request, response) => {
+    const fortune = await getFortune();
+    log.debug('told a fortune', { ...fortune });
+    response.json(fortune);
+  });
+  return app;
+}

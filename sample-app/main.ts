@@ -1,0 +1,42 @@
+import { fortuneService } from './fortune-service.js';
+import { fortuneUi } from './fortune-ui.js';
+import { credentials, listen, manage } from './setup.js';
+
+const service = manage('fortune-service');
+const serviceUrl = await listen(service, fortuneService(service), Number(process.env.SERVICE_PORT ?? 3001));
+const ui = manage('fortune-ui');
+const uiUrl = await listen(ui, fortuneUi(ui, serviceUrl), Number(process.env.UI_PORT ?? 3000));
+
+const traffic = setInterval(async () => {
+  await fetch(`${uiUrl}/fortune`).then(
+    (response) => response.text(),
+    (error) => ui.logger('fortune.traffic').warn('A background request failed', { error }),
+  );
+}, 500);
+
+for (const signal of ['SIGINT', 'SIGTERM']) {
+  process.once(signal, async () => {
+    clearInterval(traffic);
+    await ui.close();
+    await service.close();
+  });
+}
+
+// A password from the environment is the user's own, and is not printed.
+const variable = 'MANAGEMENT_SECURITY_BASIC_PASSWORD';
+const curl = `curl -u ${credentials.username}:${process.env[variable] ? `"$${variable}"` : credentials.password}`;
+console.log(`
+Ready.
+  Front end        ${uiUrl}/fortune
+  Its endpoints    ${uiUrl}/actuator
+  Fortune service  ${serviceUrl}/actuator
+
+Raise a log level, and read the end of the log:
+  ${curl} -H 'content-type: application/json' -d '{"configuredLevel":"DEBUG"}' ${serviceUrl}/actuator/loggers/fortune
+  ${curl} -H 'range: bytes=-1000' ${serviceUrl}/actuator/logfile
+
+Break the service (failing, slow or healthy), and watch the circuit open:
+  ${curl} -X POST ${serviceUrl}/actuator/mode/failing
+  ${curl} ${uiUrl}/actuator/health
+  ${curl} -N ${uiUrl}/hystrix.stream
+`);

@@ -1,0 +1,31 @@
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import type { AddressInfo } from 'node:net';
+import { join } from 'node:path';
+import type { Express } from 'express';
+import { createManagement, type Management } from 'steelcap';
+
+/** A new password for each run, unless the environment gives one. */
+export const credentials = {
+  username: 'admin',
+  password: process.env.MANAGEMENT_SECURITY_BASIC_PASSWORD || randomBytes(9).toString('hex'),
+};
+
+/** Both services expose everything, behind the same credentials. */
+export function manage(name: string): Management {
+  return createManagement({
+    name,
+    config: {
+      'logging.file.name': join(process.env.LOG_DIR ?? 'logs', `${name}.log`),
+      'management.endpoints.web.exposure.include': '*',
+      'management.security.basic': credentials,
+    },
+  });
+}
+
+/** Listens on loopback, and returns the URL. */
+export async function listen(management: Management, app: Express, port: number): Promise<string> {
+  const server = management.attach(app.listen(port, '127.0.0.1'));
+  await once(server, 'listening');
+  return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+}

@@ -1,0 +1,43 @@
+import { streamSettings } from './actuators/hystrix-stream/hystrix-stream.js';
+import { infoSettings } from './actuators/info.js';
+import { logfileSettings } from './actuators/logfile/logfile.js';
+import { loggersEndpointSettings } from './actuators/loggers.js';
+import { endpointSettings, webSettings } from './middleware/settings.js';
+import { adminSettings } from './src/admin/settings.js';
+import { applicationSettings } from './src/config/application-settings.js';
+import type { ConfigFor } from './src/config/config-type.js';
+import { healthSettings } from './src/health/settings.js';
+import { lifecycleSettings } from './src/lifecycle.js';
+import { loggingSettings } from './src/logging/settings.js';
+import { breakerSettings, commandSettings, poolSettings } from './src/resilience/settings.js';
+import { securitySettings } from './src/security/settings.js';
+import { otelSettings, tracingSettings } from './src/tracing/settings.js';
+
+/** Every declared setting, in the order of the reference page. */
+export const SECTIONS = [
+  applicationSettings,
+  lifecycleSettings,
+  webSettings,
+  endpointSettings,
+  securitySettings,
+  healthSettings,
+  infoSettings,
+  loggingSettings,
+  loggersEndpointSettings,
+  logfileSettings,
+  tracingSettings,
+  otelSettings,
+  commandSettings,
+  breakerSettings,
+  poolSettings,
+  streamSettings,
+  adminSettings,
+] as const;
+
+/**
+ * Settings given in code, as dotted keys, nested objects or both.
+ *
+ * @example
+ * { 'logging.file.name': 'logs/shop.log', logging: { level: { shop: 'DEBUG' } } }
+ */
+export type Config = ConfigFor<(typeof SECTIONS)[number]>;

@@ -1,0 +1,86 @@
+import { type Clock, repeat } from '../clock.js';
+import type { Settings } from '../config/settings.js';
+import { basicAuthorization, splitCredentials } from '../http-url.js';
+import { Outage, type Reporter } from '../outage.js';
+import { withoutSlash } from './addresses.js';
+import { adminSettings } from './settings.js';
+
+/** The body of Admin's `POST /instances`. */
+export interface Application {
+  readonly name: string;
+  readonly serviceUrl: string;
+  readonly managementUrl: string;
+  readonly healthUrl: string;
+  readonly metadata: Readonly<Record<string, string>>;
+}
+
+interface RegistrationOptions {
+  readonly settings: Settings;
+  readonly clock: Clock;
+  readonly reporter: Reporter;
+  /** Asked before each attempt, so that a change of settings reaches Admin. */
+  readonly describe: () => Application;
+}
+
+/** Keeps the service registered with Admin, which forgets it on a restart. Returns the function that ends that. */
+export function register({ settings, clock, reporter, describe }: RegistrationOptions): () => Promise<void> {
+  const outage = new Outage(reporter, 'Registering with Spring Boot Admin');
+  let current: { server: string; id: string } | undefined;
+
+  const send = async (server: string, method: string, path: string, body?: Application): Promise<string> => {
+    const { username, password = '', timeoutMs } = settings.read(adminSettings);
+    const { url, headers } = splitCredentials(server);
+    if (username) headers.authorization = basicAuthorization(username, password);
+    const response = await fetch(withoutSlash(url) + path, {
+      method,
+      headers: { ...headers, accept: 'application/json', 'content-type': 'application/json' },
+      body: body && JSON.stringify(body),
+      // The body holds our credentials, which must not follow a redirect to a host that nobody configured.
+      redirect: 'manual',
+      signal: AbortSignal.timeout(timeoutMs),
+    });
+    const text = await response.text();
+    if (!response.ok) throw new Error(`${url} answered ${response.status}`);
+    return text;
+  };
+
+  const leave = async (): Promise<void> => {
+    const left = current;
+    current = undefined;
+    if (left) await send(left.server, 'DELETE', `/instances/${left.id}`).catch((error) => outage.failed(error));
+  };
+
+  const attempt = async (): Promise<void> => {
+    const { urls = [], enabled } = settings.read(adminSettings);
+    if (!enabled || urls.length === 0) return leave();
+    let failure: unknown;
+    for (const server of urls) {
+      try {
+        const id = /"id"\s*:\s*"([\w:-]+)"/.exec(await send(server, 'POST', '/instances', describe()))?.[1];
+        if (!id) throw new Error(`${splitCredentials(server).url} did not answer as Admin does`);
+        outage.succeeded();
+        if (current?.id !== id) {
+          await leave();
+          reporter.info(`Registered with Spring Boot Admin at ${splitCredentials(server).url} as ${id}`);
+        }
+        current = { server, id };
+        return;
+      } catch (error) {
+        failure = error;
+      }
+    }
+    outage.failed(failure);
+  };
+
+  let latest = attempt();
+  const stop = repeat(clock, settings.read(adminSettings).periodMs, () => {
+    latest = latest.then(attempt);
+    return latest;
+  });
+  return async () => {
+    stop();
+    // A POST that arrived after the DELETE would leave the service listed for good.
+    await latest;
+    if (settings.read(adminSettings).deregister) await leave();
+  };
+}

@@ -1,0 +1,53 @@
+import { performance } from 'node:perf_hooks';
+
+export interface Timer {
+  cancel(): void;
+  /** Whether the process waits for this timer. It does not unless told to. */
+  hold(held: boolean): void;
+}
+
+/** The engines' only source of time, so that tests can move it by hand. */
+export interface Clock {
+  /** Milliseconds on a scale that never jumps. */
+  now(): number;
+  /** Milliseconds since the epoch. */
+  date(): number;
+  after(delayMs: number, run: () => void): Timer;
+}
+
+/** Node fires a longer timer at once. */
+export const MAX_DELAY_MS = 2 ** 31 - 1;
+
+export const systemClock: Clock = {
+  now: () => performance.now(),
+  date: () => Date.now(),
+  after(delayMs, run) {
+    const timer = setTimeout(run, Math.min(Math.ceil(delayMs), MAX_DELAY_MS)).unref();
+    return {
+      cancel: () => clearTimeout(timer),
+      hold: (held) => (held ? timer.ref() : timer.unref()),
+    };
+  },
+};
+
+/** Runs `task` again and again, `periodMs` after each run ends. Returns the function that stops it. */
+export function repeat(clock: Clock, periodMs: number, task: () => void | Promise<void>): () => void {
+  let stopped = false;
+  let timer = clock.after(periodMs, async function run() {
+    await task();
+    if (!stopped) timer = clock.after(periodMs, run);
+  });
+  return () => {
+    stopped = true;
+    timer.cancel();
+  };
+}
+
+/** Settles as `work` does, or with `late()` once the time is up. The process waits for one of the two. */
+export function within<T>(clock: Clock, limitMs: number, work: Promise<T>, late: () => T): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const timer = clock.after(limitMs, () => resolve(late()));
+    timer.hold(true);
+    work.then(resolve, reject).finally(() => timer.cancel());
+  });
+}

@@ -1,0 +1,40 @@
+import { createRequire } from 'node:module';
+import type * as Jsonc from 'jsonc-parser';
+import { SettingsError } from '../settings-error.js';
+import type { Entry } from '../source.js';
+
+/** Reads JSON as .NET does: with comments and trailing commas. Numbers stay as written. */
+export function parseJson(text: string, file: string): Entry[][] {
+  const jsonc: typeof Jsonc = createRequire(import.meta.url)('jsonc-parser');
+  const entries: Entry[] = [];
+  const fail = (line: number, problem: string): never => {
+    throw new SettingsError(`${file}:${line + 1} is not valid JSON settings: ${problem}`);
+  };
+  const add = (path: Jsonc.JSONPath, value: string, line: number): void => {
+    if (typeof path[0] !== 'string') fail(line, 'expected an object at the top');
+    entries.push({ key: path.join('.'), value, origin: `${file}:${line + 1}` });
+  };
+  const lists: { path: Jsonc.JSONPath; entriesBefore: number }[] = [];
+
+  jsonc.visit(
+    text,
+    {
+      onLiteralValue(value, offset, length, line, _column, path) {
+        add(path(), typeof value === 'number' ? text.slice(offset, offset + length) : String(value ?? ''), line);
+      },
+      onArrayBegin(_offset, _length, _line, _column, path) {
+        lists.push({ path: path(), entriesBefore: entries.length });
+      },
+      onArrayEnd(_offset, _length, line) {
+        const list = lists.pop();
+        if (list?.entriesBefore === entries.length) add(list.path, '', line);
+      },
+      onError(code, _offset, _length, line) {
+        const words = jsonc.printParseErrorCode(code).replace(/\B[A-Z]/g, ' $&');
+        fail(line, words.toLowerCase());
+      },
+    },
+    { allowTrailingComma: true, allowEmptyContent: true },
+  );
+  return [entries];
+}

@@ -1,0 +1,69 @@
+import { createRequire } from 'node:module';
+import type * as Yaml from 'yaml';
+import { SettingsError } from '../settings-error.js';
+import { type Entry, MAX_DEPTH, MAX_ENTRIES } from '../source.js';
+
+const ALIAS_HINT = 'a value that starts with * needs quotes, as in "*"';
+
+/** The parser's own messages can quote the file, and so a secret. */
+const PROBLEMS: Partial<Record<Yaml.ErrorCode, string>> = {
+  BAD_ALIAS: ALIAS_HINT,
+  BAD_INDENT: 'the indentation is wrong, or a bracket is not closed',
+  BAD_SCALAR_START: 'a value that starts with this character needs quotes',
+  BLOCK_AS_IMPLICIT_KEY: 'the indentation is wrong, or a value with ": " in it needs quotes',
+  DUPLICATE_KEY: 'a key appears twice',
+  MISSING_CHAR: 'a closing quote, a colon or a comma is missing',
+  TAB_AS_INDENT: 'it is indented with a tab; use spaces',
+};
+
+/** One list of entries for each document. Scalars stay as written, so `1.10` and `007` keep their digits. */
+export function parseYaml(text: string, file: string): Entry[][] {
+  // Loaded on first use: it takes longer to load than all the rest of the settings code.
+  const yaml: typeof Yaml = createRequire(import.meta.url)('yaml');
+  const lineCounter = new yaml.LineCounter();
+  const originAt = (offset = 0): string => `${file}:${lineCounter.linePos(offset).line}`;
+  const fail = (offset: number | undefined, problem: string): never => {
+    throw new SettingsError(`${originAt(offset)} is not valid YAML: ${problem}`);
+  };
+  let visited = 0;
+
+  return yaml.parseAllDocuments(text, { schema: 'failsafe', prettyErrors: false, lineCounter }).map((document) => {
+    const [error] = document.errors;
+    if (error) fail(error.pos[0], PROBLEMS[error.code] ?? error.code.toLowerCase().replaceAll('_', ' '));
+    const entries: Entry[] = [];
+
+    const visit = (node: unknown, path: string[], offset: number | undefined, depth: number): void => {
+      if (depth > MAX_DEPTH) fail(offset, `it is nested over ${MAX_DEPTH} levels deep`);
+      if (++visited > MAX_ENTRIES) fail(offset, `it holds over ${MAX_ENTRIES} values`);
+      if (yaml.isAlias(node)) {
+        visit(node.resolve(document) ?? fail(node.range?.[0], ALIAS_HINT), path, offset, depth + 1);
+      } else if (yaml.isMap(node)) {
+        // Merged entries go first, so that the map's own keys replace them.
+        const merged = node.items.filter(({ key }) => String(key) === '<<');
+        for (const { value } of merged) {
+          for (const each of yaml.isSeq(value) ? value.items.toReversed() : [value]) {
+            visit(each, path, offset, depth + 1);
+          }
+        }
+        for (const { key, value } of node.items.filter((pair) => !merged.includes(pair))) {
+          visit(value, [...path, String(key)], yaml.isNode(key) ? key.range?.[0] : offset, depth + 1);
+        }
+      } else if (path.length === 0) {
+        if (yaml.isSeq(node) || scalarText(node) !== '') fail(offset, 'expected lines such as "key: value"');
+      } else if (yaml.isSeq(node) && node.items.length > 0) {
+        for (const [index, item] of node.items.entries()) visit(item, [...path, String(index)], offset, depth + 1);
+      } else {
+        entries.push({ key: path.join('.'), value: scalarText(node), origin: originAt(offset) });
+      }
+    };
+
+    const scalarText = (node: unknown): string => {
+      if (!yaml.isScalar(node)) return '';
+      const value = String(node.value ?? '');
+      return node.type === 'PLAIN' && /^(~|null)$/i.test(value) ? '' : value;
+    };
+
+    visit(document.contents, [], document.contents?.range[0], 0);
+    return entries;
+  });
+}

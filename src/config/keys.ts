@@ -1,0 +1,32 @@
+/** Splits a key at `.`, `:` and `__`. A bracketed part, as in `list[0]` or `map[a.b]`, is a segment too. */
+export function segmentsOf(key: string): string[] {
+  return key.split(/__|[.:[\]]/).filter((segment) => segment.trim() !== '');
+}
+
+/** The form in which keys are compared: without case, `-` or `_`, and with dots between segments. */
+export function canonical(key: string): string {
+  return segmentsOf(key).map(relaxed).join('.');
+}
+
+/** A key without its segment boundaries, because `A_B_C` in the environment can mean `a.b.c` or `a.b-c`. */
+export function squashed(key: string): string {
+  return segmentsOf(key).map(relaxed).join('');
+}
+
+export function relaxed(word: string): string {
+  return word.toLowerCase().replace(/[-_\s]/g, '');
+}
+
+/** The number of single-character edits that turn one text into the other. */
+export function distance(a: string, b: string): number {
+  let above = Array.from({ length: b.length + 1 }, (_, index) => index);
+  for (let i = 0; i < a.length; i++) {
+    const row = [i + 1];
+    for (let j = 0; j < b.length; j++) {
+      const replace = (above[j] as number) + (a[i] === b[j] ? 0 : 1);
+      row.push(Math.min(replace, (above[j + 1] as number) + 1, (row[j] as number) + 1));
+    }
+    above = row;
+  }
+  return above[b.length] as number;
+}

@@ -1,0 +1,125 @@
+import { type Stats, statSync } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { isDeepStrictEqual } from 'node:util';
+import { type Clock, repeat } from '../clock.js';
+import { messageOf } from '../errors.js';
+import type { Reporter } from '../outage.js';
+import { keysOf, type Section, type Values } from './declaration.js';
+import { type LoadOptions, load } from './load.js';
+import type { Snapshot } from './snapshot.js';
+import { validate } from './validation.js';
+
+/** Polling, unlike `fs.watch`, sees an editor's rename, Kubernetes' symlink swap and a network share alike. */
+export const POLL_MS = 400;
+
+/** The current settings. A reload replaces them whole or not at all. */
+export class Settings {
+  #current: Snapshot;
+  #warnings: string[];
+  #versions = new Map<string, string>();
+  #reporter: Reporter | undefined;
+  readonly #rules: ((snapshot: Snapshot) => unknown)[] = [];
+  readonly #listeners = new Set<() => void>();
+
+  constructor(
+    private readonly sections: readonly Section[],
+    private readonly options: LoadOptions,
+  ) {
+    this.#current = this.#load();
+    this.#warnings = validate(this.#current, sections);
+  }
+
+  get current(): Snapshot {
+    return this.#current;
+  }
+
+  read<S extends Section>(section: S, name?: string, inCode?: Partial<Values<S>>): Values<S> {
+    return this.#current.read(section, name, inCode);
+  }
+
+  /** Adds a rule that spans several settings. It throws now, or makes a later reload keep the last good settings. */
+  require(rule: (snapshot: Snapshot) => unknown): void {
+    rule(this.#current);
+    this.#rules.push(rule);
+  }
+
+  /** Returns the function that removes the listener. */
+  onChange(listener: () => void): () => void {
+    this.#listeners.add(listener);
+    return () => void this.#listeners.delete(listener);
+  }
+
+  /** Reports what loading found, then follows the files. Returns the function that stops it. */
+  watch(clock: Clock, reporter: Reporter): () => void {
+    this.#reporter = reporter;
+    for (const warning of this.#warnings) reporter.warn(warning);
+    let previous: string[] = [];
+    return repeat(clock, POLL_MS, async () => {
+      const paths = [...this.#versions.keys()];
+      const found = await Promise.all(paths.map((path) => stat(path).then(versionOf, () => versionOf(undefined))));
+      // A file that is still being written looks different on the next poll, and is left until it rests.
+      const isAtRest = isDeepStrictEqual(found, previous);
+      previous = found;
+      if (isAtRest && !isDeepStrictEqual(found, [...this.#versions.values()])) this.reload();
+    });
+  }
+
+  reload(): void {
+    let next: Snapshot;
+    let warnings: string[];
+    try {
+      next = this.#load();
+      warnings = validate(next, this.sections);
+      for (const rule of this.#rules) rule(next);
+    } catch (error) {
+      this.#reporter?.warn(`The settings were not reloaded, and the last good ones stay: ${messageOf(error)}`);
+      return;
+    }
+    const news = [...warnings.filter((each) => !this.#warnings.includes(each)), ...this.#restartsNeeded(next)];
+    this.#current = next;
+    this.#warnings = warnings;
+    for (const listener of [...this.#listeners]) {
+      try {
+        listener();
+      } catch (error) {
+        news.push(`A settings listener failed: ${messageOf(error)}`);
+      }
+    }
+    this.#reporter?.info('The settings were reloaded');
+    for (const warning of news) this.#reporter?.warn(warning);
+  }
+
+  #load(): Snapshot {
+    const versions = new Map<string, string>();
+    try {
+      return load(this.options, (path) => versions.set(path, versionNow(path)));
+    } catch (error) {
+      // Loading stopped early, so the files that it did not reach must stay watched.
+      for (const path of this.#versions.keys()) if (!versions.has(path)) versions.set(path, versionNow(path));
+      throw error;
+    } finally {
+      this.#versions = versions;
+    }
+  }
+
+  #restartsNeeded(next: Snapshot): string[] {
+    return this.sections.flatMap((section) => {
+      const [before, after] = [this.#current.read(section), next.read(section)];
+      return Object.entries(section.settings)
+        .filter(([name, { fixed }]) => fixed && !isDeepStrictEqual(before[name], after[name]))
+        .map(([, declaration]) => `${keysOf(section, declaration)[0]} has changed, and takes effect at the next start`);
+    });
+  }
+}
+
+function versionNow(path: string): string {
+  try {
+    return versionOf(statSync(path));
+  } catch {
+    return versionOf(undefined);
+  }
+}
+
+function versionOf(stats: Stats | undefined): string {
+  return stats ? `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}` : 'missing';
+}

@@ -1,0 +1,110 @@
+import { MAX_DELAY_MS } from '../clock.js';
+import { relaxed } from './keys.js';
+
+/** How a setting's text becomes a value. `Input` is what the `config` option accepts for it. */
+export interface ValueType<Value, Input = Value | string> {
+  /** Completes the sentence "expected …". */
+  readonly expected: string;
+  /** Returns undefined for text that does not fit. */
+  parse(text: string): Value | undefined;
+  /** Set on lists, which may also be given item by item. */
+  readonly parseItems?: (items: string[]) => Value | undefined;
+  /** Never set: it carries the type. */
+  readonly input?: Input;
+}
+
+export const text: ValueType<string> = { expected: 'text', parse: (value) => value };
+
+const BOOLEANS = new Map([
+  ...['true', 'yes', 'on', '1'].map((word) => [word, true] as const),
+  ...['false', 'no', 'off', '0'].map((word) => [word, false] as const),
+]);
+
+export const boolean: ValueType<boolean> = {
+  expected: 'true or false',
+  parse: (value) => BOOLEANS.get(value.toLowerCase()),
+};
+
+export function number(min: number, max: number): ValueType<number> {
+  return {
+    expected: `a number from ${min} to ${max}`,
+    parse: (value) => (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(value) ? between(+value, min, max) : undefined),
+  };
+}
+
+const MAX_INTEGER = 2 ** 31 - 1;
+
+export function integer(min: number, max = MAX_INTEGER): ValueType<number> {
+  return {
+    expected: `a whole number from ${min} to ${max}`,
+    parse: (value) => (/^[+-]?\d+(\.0+)?$/.test(value) ? between(+value, min, max) : undefined),
+  };
+}
+
+const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];
+const TIME_UNITS: Record<string, number> = { '': 1, ms: 1, s: SECOND, m: MINUTE, h: HOUR, d: DAY };
+
+/** Milliseconds, from `500`, `5s`, ISO 8601's `PT5S` or .NET's `00:00:05`. */
+export function duration(min = 0, max = MAX_DELAY_MS): ValueType<number> {
+  return {
+    expected: `a duration such as 500ms, 5s or 2m, from ${min} to ${max} ms`,
+    parse(value) {
+      const parts =
+        /^P(?=.*\d)(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?$/i.exec(value) ??
+        /^(?:(\d+)\.)?(\d+):(\d\d):(\d\d(?:\.\d+)?)$/.exec(value);
+      const ms = parts
+        ? [DAY, HOUR, MINUTE, SECOND].reduce((sum, unit, index) => sum + unit * Number(parts[index + 1] ?? 0), 0)
+        : withUnit(value, TIME_UNITS);
+      return between(Math.round(ms), min, max);
+    },
+  };
+}
+
+/** One of some words, in any case. `synonyms` maps other spellings to them. */
+export function oneOf<const Word extends string>(
+  words: readonly Word[],
+  synonyms: Record<string, NoInfer<Word>> = {},
+): ValueType<Word, Word | (string & {})> {
+  const spellings = [...words.map((word) => [word, word] as const), ...Object.entries(synonyms)];
+  const known = new Map(spellings.map(([spelling, word]) => [relaxed(spelling), word]));
+  return { expected: `one of ${words.join(', ')}`, parse: (value) => known.get(relaxed(value)) };
+}
+
+export function listOf<Item, Input>(type: ValueType<Item, Input>): ValueType<Item[], readonly Input[] | string> {
+  const parseItems = (items: string[]): Item[] | undefined => {
+    const parsed = items.filter((item) => item.trim() !== '').map((item) => type.parse(item.trim()));
+    return parsed.includes(undefined) ? undefined : (parsed as Item[]);
+  };
+  return { expected: `a list, each item ${type.expected}`, parse: (value) => parseItems(value.split(',')), parseItems };
+}
+
+export const url: ValueType<string, string | URL> = {
+  expected: 'an http or https URL',
+  parse: (value) => (/^https?:\/\//i.test(value) && URL.canParse(value) ? value : undefined),
+};
+
+/** Yields `/a/b` however the slashes were written, and an empty string for the root. */
+export const urlPath: ValueType<string> = {
+  expected: 'a URL path such as /manage',
+  parse: (value) => (/^[\w./~-]*$/.test(value) ? `/${value}`.replace(/\/+/g, '/').replace(/\/$/, '') : undefined),
+};
+
+export const pattern: ValueType<RegExp> = {
+  expected: 'a regular expression',
+  parse(value) {
+    try {
+      return new RegExp(value);
+    } catch {
+      return undefined;
+    }
+  },
+};
+
+function withUnit(value: string, units: Record<string, number>): number {
+  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?)\s*([a-z]*)$/i.exec(value) ?? [];
+  return Number(amount) * (units[unit.toLowerCase()] ?? Number.NaN);
+}
+
+function between(value: number, min: number, max: number): number | undefined {
+  return value >= min && value <= max ? value : undefined;
+}

@@ -1,0 +1,32 @@
+import type { Server as HttpServer } from 'node:http';
+import type { Server as HttpsServer } from 'node:https';
+import { type Clock, repeat } from './clock.js';
+
+export type Server = HttpServer | HttpsServer;
+
+/** Idle connections are closed this often while draining, because one that was busy stays open once it is done. */
+const SWEEP_MS = 25;
+
+/**
+ * Returns the function that closes a server and waits for its requests in flight.
+ *
+ * @param onClosing Told when anyone calls `server.close()`. The `close` event would be too late: it waits for the
+ * streams that we have yet to end.
+ */
+export function drainer(server: Server, clock: Clock, onClosing: () => void): () => Promise<void> {
+  const closed = new Promise((resolve) => server.once('close', resolve));
+  const close = server.close.bind(server);
+  let isClosing = false;
+  server.close = ((done) => {
+    isClosing = true;
+    onClosing();
+    return close(done);
+  }) as HttpServer['close'] & HttpsServer['close'];
+
+  return async () => {
+    if (!isClosing) server.close();
+    const stopSweeping = repeat(clock, SWEEP_MS, () => server.closeIdleConnections?.());
+    await closed;
+    stopSweeping();
+  };
+}

@@ -1,0 +1,94 @@
+import { type Clock, within } from '../clock.js';
+import { messageOf } from '../errors.js';
+import { maskSecrets } from '../secrets.js';
+
+/** Worst first, as Spring orders them. */
+const STATUSES = ['DOWN', 'OUT_OF_SERVICE', 'UP', 'UNKNOWN'] as const;
+
+export type HealthStatus = (typeof STATUSES)[number];
+
+export interface HealthResult {
+  readonly status: HealthStatus;
+  /** Shown to authorised callers only, by default. */
+  readonly details?: Readonly<Record<string, unknown>> | undefined;
+}
+
+/**
+ * Says how one part of the service is doing. A check that throws or runs out of time counts as `DOWN`.
+ *
+ * @example
+ * management.health('db', async ({ signal }) => {
+ *   await pool.query('select 1', { signal });
+ *   return { status: 'UP' };
+ * });
+ */
+export type HealthCheck = (context: { readonly signal: AbortSignal }) => HealthResult | Promise<HealthResult>;
+
+export interface HealthReport {
+  readonly status: HealthStatus;
+  readonly components: Readonly<Record<string, HealthResult>>;
+}
+
+/** The service's checks, run side by side. */
+export class Health {
+  readonly #checks = new Map<string, HealthCheck>();
+  readonly #running = new Map<string, Promise<HealthResult>>();
+
+  constructor(private readonly clock: Clock) {}
+
+  add(name: string, check: HealthCheck): void {
+    if (!/^[\w.-]{1,100}$/.test(name)) {
+      throw new TypeError(`The health check name ${JSON.stringify(name)} may hold only letters, digits and _ . -`);
+    }
+    if (typeof check !== 'function') throw new TypeError(`The health check ${name} must be a function`);
+    if (this.#checks.has(name)) throw new Error(`A health check named ${name} already exists`);
+    this.#checks.set(name, check);
+  }
+
+  get names(): string[] {
+    return [...this.#checks.keys()];
+  }
+
+  async report(names: readonly string[], timeoutMs: number): Promise<HealthReport> {
+    const results = await Promise.all(names.map(async (name) => [name, await this.#shared(name, timeoutMs)] as const));
+    const status = STATUSES.find((each) => results.some(([, result]) => result.status === each)) ?? 'UP';
+    return { status, components: Object.fromEntries(results) };
+  }
+
+  /** Probes that arrive during a run get that run's result, so that they cannot pile load on a struggling part. */
+  #shared(name: string, timeoutMs: number): Promise<HealthResult> {
+    let run = this.#running.get(name);
+    if (!run) {
+      const controller = new AbortController();
+      const late = (): HealthResult => {
+        controller.abort();
+        return down(`No answer within ${timeoutMs} ms`);
+      };
+      const result = resultOf(this.#checks.get(name) as HealthCheck, controller.signal);
+      run = within(this.clock, timeoutMs, result, late).finally(() => this.#running.delete(name));
+      this.#running.set(name, run);
+    }
+    return run;
+  }
+}
+
+async function resultOf(check: HealthCheck, signal: AbortSignal): Promise<HealthResult> {
+  try {
+    const result: Partial<HealthResult> | undefined = await check({ signal });
+    const status = STATUSES.find((each) => each === String(result?.status).toUpperCase());
+    if (!status) return down(`The check must return a status, one of ${STATUSES.join(', ')}`);
+    return { status, details: result?.details && JSON.parse(JSON.stringify(result.details, asText)) };
+  } catch (error) {
+    return down(messageOf(error));
+  }
+}
+
+function down(error: string): HealthResult {
+  return { status: 'DOWN', details: { error: asText('error', error) } };
+}
+
+/** Admin inserts string details into its page as HTML, so no angle bracket may reach it. */
+function asText(_key: string, value: unknown): unknown {
+  if (typeof value === 'bigint') return String(value);
+  return typeof value === 'string' ? maskSecrets(value).replaceAll('<', '‹').replaceAll('>', '›') : value;
+}

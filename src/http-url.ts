@@ -1,0 +1,27 @@
+export function basicAuthorization(username: string, password: string): string {
+  return `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
+}
+
+/** Moves a URL's `user:password@` into a header, so that the URL can be printed, and given to `fetch`. */
+export function splitCredentials(given: string): { url: string; headers: Record<string, string> } {
+  const url = new URL(given);
+  const [username, password] = [decoded(url.username) ?? url.username, decoded(url.password) ?? url.password];
+  url.username = '';
+  url.password = '';
+  return { url: url.href, headers: username ? { authorization: basicAuthorization(username, password) } : {} };
+}
+
+/** Percent-decodes, or returns undefined for text that is not validly encoded. */
+export function decoded(text: string): string | undefined {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** A request target without its query. */
+export function pathOf(target: string): string {
+  const query = target.indexOf('?');
+  return query < 0 ? target : target.slice(0, query);
+}

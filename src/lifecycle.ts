@@ -1,0 +1,101 @@
+import { type Clock, within } from './clock.js';
+import { defineSection } from './config/declaration.js';
+import type { Settings } from './config/settings.js';
+import { duration } from './config/value-types.js';
+import { drainer, type Server } from './drain.js';
+import { messageOf } from './errors.js';
+import type { Reporter } from './outage.js';
+
+export const lifecycleSettings = defineSection({
+  title: 'Closing',
+  prefix: 'spring.lifecycle',
+  settings: {
+    phaseMs: {
+      key: 'timeout-per-shutdown-phase',
+      type: duration(1),
+      default: 10_000,
+      description: 'The time allowed for each step of closing, such as finishing the requests in flight.',
+    },
+  },
+});
+
+type Hook = () => unknown;
+
+/** Starting and closing in order: stop being found, drain the server, release what requests used, flush. */
+export class Lifecycle {
+  #server: Server | undefined;
+  #drain: (() => Promise<void>) | undefined;
+  #closed: Promise<void> | undefined;
+  #isStarted = false;
+  readonly #startHooks: ((server: Server) => unknown)[] = [];
+  readonly #stopHooks: Hook[] = [];
+  readonly #closeHooks: Hook[] = [];
+
+  /** @param flushes Run last and in turn, so that what everything else logged and traced is written. */
+  constructor(
+    private readonly clock: Clock,
+    private readonly settings: Settings,
+    private readonly reporter: Reporter,
+    private readonly flushes: readonly Hook[],
+  ) {}
+
+  get isClosing(): boolean {
+    return this.#closed !== undefined;
+  }
+
+  attach(server: Server): void {
+    if (typeof server?.address !== 'function') throw new TypeError('attach takes the server that app.listen() returns');
+    if (this.#server) throw new Error('A server is already attached');
+    this.#server = server;
+    const start = (): void => {
+      this.#isStarted = true;
+      for (const hook of this.#startHooks.splice(0)) this.onStart(hook);
+    };
+    if (server.listening) start();
+    else server.once('listening', start);
+    this.#drain = drainer(server, this.clock, () => void this.close());
+  }
+
+  /** Runs once the server listens, or at once if it already does. */
+  onStart(hook: (server: Server) => unknown): void {
+    const server = this.#server;
+    if (!this.#isStarted || !server) this.#startHooks.push(hook);
+    else if (!this.isClosing) void this.#safely(() => hook(server));
+  }
+
+  /** Runs as closing begins, while requests are still served. */
+  onStop(hook: Hook): void {
+    this.#stopHooks.push(hook);
+  }
+
+  /** Runs after the last request has ended. */
+  onClose(hook: Hook): void {
+    this.#closeHooks.push(hook);
+  }
+
+  close(): Promise<void> {
+    // Deferred, so that a hook already sees `isClosing`.
+    this.#closed ??= Promise.resolve().then(async () => {
+      await this.#phase('Deregistering', this.#stopHooks);
+      await this.#phase('Finishing the requests in flight', [() => this.#drain?.()]);
+      this.#server?.closeAllConnections?.();
+      await this.#phase('A close hook', this.#closeHooks);
+      for (const flush of this.flushes) await this.#phase('Flushing', [flush]);
+    });
+    return this.#closed;
+  }
+
+  async #phase(name: string, hooks: Hook[]): Promise<void> {
+    const { phaseMs } = this.settings.read(lifecycleSettings);
+    const late = (): void => this.reporter.warn(`${name} took over ${phaseMs} ms, and closing goes on without it`);
+    await within<unknown>(this.clock, phaseMs, Promise.all(hooks.map((hook) => this.#safely(hook))), late);
+  }
+
+  async #safely(hook: Hook): Promise<void> {
+    try {
+      await hook();
+    } catch (error) {
+      this.reporter.warn(`A start or close hook failed: ${messageOf(error)}`);
+    }
+  }
+}

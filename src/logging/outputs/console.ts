@@ -1,0 +1,45 @@
+import type { Outage } from '../../outage.js';
+import type { LogOutput, LogRecord } from '../record.js';
+
+/** Lines are dropped while this much is waiting for a reader that has stopped. */
+const MAX_WAITING_BYTES = 8 * 1024 * 1024;
+
+const COLOURS: Record<LogRecord['level'], number> = { FATAL: 35, ERROR: 31, WARN: 33, INFO: 32, DEBUG: 36, TRACE: 90 };
+
+/** Standard output. A closed or stalled pipe is reported once and costs only its own lines. */
+export class ConsoleOutput implements LogOutput {
+  #isBroken = false;
+  readonly #wantsColour: boolean;
+
+  constructor(
+    private readonly stream: NodeJS.WriteStream,
+    private readonly outage: Outage,
+  ) {
+    this.#wantsColour = stream.isTTY === true && stream.hasColors();
+    // Without a listener, EPIPE ends the process. One serves every output, and stays for writes still under way.
+    if (!stream.listeners('error').includes(ignore)) stream.on('error', ignore);
+  }
+
+  write(line: string, { level }: LogRecord): void {
+    if (this.#isBroken) return;
+    if (this.stream.writableLength > MAX_WAITING_BYTES) {
+      this.outage.failed(new Error('nothing is reading it'));
+      return;
+    }
+    const isColoured = this.#wantsColour && !line.startsWith('{');
+    this.stream.write(isColoured ? line.replace(level, `\x1b[${COLOURS[level]}m${level}\x1b[0m`) : line, this.#written);
+  }
+
+  close(): void {}
+
+  readonly #written = (error?: Error | null): void => {
+    if (error) {
+      this.#isBroken = true;
+      this.outage.failed(error);
+    } else if (this.stream.writableLength === 0) {
+      this.outage.succeeded();
+    }
+  };
+}
+
+function ignore(): void {}

@@ -1,0 +1,146 @@
+import { EventEmitter } from 'node:events';
+import { ClientRequest, IncomingMessage, ServerResponse } from 'node:http';
+import { isNativeError } from 'node:util/types';
+import { messageOf } from '../errors.js';
+import { isSecretName, MASK } from '../secrets.js';
+import { quoted } from './escape.js';
+
+const MAX_DEPTH = 16;
+const MAX_VALUES = 5000;
+const MAX_CACHED_KEYS = 2000;
+
+/** A service logs the same few field names again and again, so what is worked out about each is kept. */
+const keys = new Map<string, { json: string; isSecret: boolean }>();
+
+function keyFor(name: string): { json: string; isSecret: boolean } {
+  let key = keys.get(name);
+  if (!key) {
+    key = { json: `${quoted(name)}:`, isSecret: isSecretName(name) };
+    if (keys.size >= MAX_CACHED_KEYS) keys.clear();
+    if (name.length <= 100) keys.set(name, key);
+  }
+  return key;
+}
+
+export function isError(value: unknown): value is Error {
+  return value instanceof Error || isNativeError(value);
+}
+
+/** Writes one record's fields as JSON. It takes any value, never throws, and masks credentials. */
+export class Serializer {
+  readonly #ancestors: object[] = [];
+  #values = 0;
+
+  /** @param stacks Given for text lines: stack traces are collected here instead of in the JSON. */
+  constructor(private readonly stacks?: string[]) {}
+
+  /** An object's members, each after a comma. Names in `reserved` get a `_` in front. */
+  members(object: object, reserved?: ReadonlySet<string>): string {
+    let json = '';
+    this.#ancestors.push(object);
+    try {
+      for (const name of Object.keys(object)) {
+        if (this.#values > MAX_VALUES) return `${json},"…":"[Too many values]"`;
+        const key = keyFor(reserved?.has(name) ? `_${name}` : name);
+        const value = this.#member(object, name, key.isSecret);
+        if (value !== undefined) json += `,${key.json}${value}`;
+      }
+      return json;
+    } catch (error) {
+      return `${json},"…":${unreadable(error)}`;
+    } finally {
+      this.#ancestors.pop();
+    }
+  }
+
+  #member(object: object, name: string | number, isSecret: boolean): string | undefined {
+    try {
+      const value: unknown = (object as Record<string, unknown>)[name];
+      const isMasked = isSecret && value !== undefined && value !== null && typeof value !== 'boolean';
+      return isMasked ? `"${MASK}"` : this.#value(value);
+    } catch (error) {
+      return unreadable(error);
+    }
+  }
+
+  #value(value: unknown): string | undefined {
+    this.#values++;
+    switch (typeof value) {
+      case 'string':
+        return quoted(value);
+      case 'number':
+        return Number.isFinite(value) ? `${value}` : `"${value}"`;
+      case 'boolean':
+        return `${value}`;
+      case 'bigint':
+        return `"${value}"`;
+      case 'symbol':
+        return quoted(value.toString());
+      case 'object':
+        return value === null ? 'null' : this.#object(value);
+      default:
+        return undefined;
+    }
+  }
+
+  #object(value: object): string | undefined {
+    if (this.#ancestors.includes(value)) return '"[Circular]"';
+    if (this.#ancestors.length > MAX_DEPTH) return '"[Too deep]"';
+    const isPlain = Object.getPrototypeOf(value) === Object.prototype && !('toJSON' in value);
+    const shown = isPlain ? value : this.#standIn(value);
+    if (shown === value && !Array.isArray(value)) return `{${this.members(value).slice(1)}}`;
+
+    this.#ancestors.push(value);
+    try {
+      return Array.isArray(shown) ? this.#list(shown) : this.#value(shown);
+    } finally {
+      this.#ancestors.pop();
+    }
+  }
+
+  #list(items: unknown[]): string {
+    const json: string[] = [];
+    while (json.length < items.length && this.#values <= MAX_VALUES) {
+      json.push(this.#member(items, json.length, false) ?? 'null');
+    }
+    if (json.length < items.length) json.push(`"[${items.length - json.length} more]"`);
+    return `[${json.join(',')}]`;
+  }
+
+  /** What to write for an object whose own members would say too little, or too much. */
+  #standIn(value: object): unknown {
+    if (Array.isArray(value)) return value;
+    if (isError(value)) return this.#error(value);
+    if (ArrayBuffer.isView(value)) return `[${value.byteLength} bytes]`;
+    if (value instanceof Set) return [...value];
+    if (value instanceof Map || value instanceof URLSearchParams) return Object.fromEntries(value);
+    if (value instanceof RegExp) return String(value);
+    // HTTP clients hang these on their errors, and inside are raw headers, sockets and TLS keys.
+    if (value instanceof ClientRequest) return { method: value.method, host: value.host, path: value.path };
+    if (value instanceof ServerResponse) return { status: value.statusCode };
+    if (value instanceof IncomingMessage) {
+      return value.method ? { method: value.method, url: value.url } : { status: value.statusCode };
+    }
+    if ('toJSON' in value && typeof value.toJSON === 'function') return value.toJSON();
+    return value instanceof EventEmitter ? `[${value.constructor.name}]` : value;
+  }
+
+  #error(error: Error): object {
+    const { name, message, stack, cause } = error;
+    if (typeof stack === 'string') this.stacks?.push(this.#ancestors.some(isError) ? `Caused by: ${stack}` : stack);
+    const shown = {
+      name,
+      message,
+      stack: this.stacks ? undefined : stack,
+      cause,
+      errors: Reflect.get(error, 'errors'),
+    };
+    // Copying descriptors leaves a getter that throws to be caught where its member is written.
+    const { stack: _stack, ...own } = Object.getOwnPropertyDescriptors(error);
+    return Object.defineProperties(shown, Object.fromEntries(Object.entries(own).filter(([key]) => !(key in shown))));
+  }
+}
+
+function unreadable(error: unknown): string {
+  return quoted(`[Unreadable: ${messageOf(error)}]`);
+}

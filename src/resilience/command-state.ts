@@ -1,0 +1,73 @@
+import type { Clock } from '../clock.js';
+import type { Values } from '../config/declaration.js';
+import type { Breaker } from './breaker/breaker.js';
+import type { Deadlines } from './deadlines.js';
+import { CircuitOpenError, CommandRejectedError } from './errors.js';
+import type { CallScope, Events } from './events.js';
+import type { Pool } from './isolation/pool.js';
+import { Semaphore } from './isolation/semaphore.js';
+import type { commandSettings } from './settings.js';
+import { CommandStats } from './stats/command-stats.js';
+
+export type CommandConfig = Values<typeof commandSettings>;
+
+/** What the commands of one service have in common. */
+export interface Runtime {
+  readonly clock: Clock;
+  readonly events: Events;
+  readonly scopeFor: (command: string) => CallScope | undefined;
+  pool(name: string): Pool;
+  deadlines(timeoutMs: number): Deadlines;
+}
+
+/** All that the calls of one name share. Settings are resolved here when they change, so that a call only reads. */
+export class CommandState {
+  readonly stats = new CommandStats();
+  readonly permits = new Semaphore();
+  readonly fallbackPermits = new Semaphore();
+  config!: CommandConfig;
+  /** Set under `THREAD` isolation. */
+  pool: Pool | undefined;
+  /** Set while calls time out. */
+  deadlines: Deadlines | undefined;
+  #circuitOpen: CircuitOpenError | undefined;
+
+  constructor(
+    readonly name: string,
+    readonly group: string,
+    readonly breaker: Breaker,
+    readonly runtime: Runtime,
+  ) {}
+
+  get poolName(): string {
+    return this.config.pool ?? this.group;
+  }
+
+  /** One error for the fallbacks of every refused call: making an error takes longer than all the rest of one. */
+  get circuitOpen(): CircuitOpenError {
+    this.#circuitOpen ??= Object.assign(new CircuitOpenError(this.name), { stack: undefined });
+    return this.#circuitOpen;
+  }
+
+  configure(config: CommandConfig): void {
+    this.config = config;
+    this.stats.configure(config);
+    this.permits.limit = config.maxConcurrent;
+    this.fallbackPermits.limit = config.maxConcurrentFallbacks;
+    this.pool = config.isolation === 'THREAD' ? this.runtime.pool(this.poolName) : undefined;
+    this.deadlines = config.timeoutEnabled ? this.runtime.deadlines(config.timeoutMs) : undefined;
+  }
+
+  /** Tells the observers which setting stood in the way, and returns the error. */
+  reject(limit: CommandRejectedError['limit'], options?: ErrorOptions): CommandRejectedError {
+    const own = `hystrix.command.${this.name}`;
+    const size = this.pool?.maxSize === this.pool?.config.coreSize ? 'coreSize' : 'maximumSize';
+    const [setting, value] = {
+      pool: [`hystrix.threadpool.${this.poolName}.${size}`, this.pool?.maxSize ?? 0] as const,
+      semaphore: [`${own}.execution.isolation.semaphore.maxConcurrentRequests`, this.permits.limit] as const,
+      fallback: [`${own}.fallback.isolation.semaphore.maxConcurrentRequests`, this.fallbackPermits.limit] as const,
+    }[limit];
+    this.runtime.events.emit('limit', { command: this.name, limit, setting, value });
+    return new CommandRejectedError(this.name, limit, options);
+  }
+}

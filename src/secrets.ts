@@ -1,0 +1,31 @@
+export const MASK = '******';
+
+const SECRET_WORDS =
+  'password|passwd|pwd|passphrase|secret|token|authorization|cookies?|credentials?|signature|jwt|' +
+  '(?:api|access|private|secret)[-_]?key';
+
+const SECRET_NAME = new RegExp(`(?:${SECRET_WORDS}|^auth|^pass)$`, 'i');
+
+/** Whether a field, header or setting with this name holds a credential. */
+export function isSecretName(name: string): boolean {
+  return SECRET_NAME.test(name);
+}
+
+const MAY_HOLD_SECRET = /[=@"]|Bearer |Basic /;
+const URL_PASSWORD = /(:\/\/[^\s/:@]*:)[^\s/]*@/g;
+const URL_TOKEN = /(https?:\/\/)[^\s/:@]+@/g;
+const PARAMETER = new RegExp(`((?:${SECRET_WORDS}|[?&](?:key|sig|code))=)[^\\s&;"']+`, 'gi');
+const JSON_MEMBER = new RegExp(`((?:${SECRET_WORDS})"\\s*:\\s*")(?:[^"\\\\]|\\\\.)*`, 'gi');
+// Asking for a digit, a sign or mixed case keeps prose such as "Basic authentication" as it is.
+const HEADER_VALUE = /\b(Bearer |Basic )(?=[a-zA-Z]*[\d=_+/]|[a-zA-Z]*[a-z][A-Z])[\w.~+/-]{8,}=*/g;
+
+/** Masks the credentials inside a text: in URLs, query and connection strings, JSON and `Authorization` values. */
+export function maskSecrets(text: string): string {
+  if (!MAY_HOLD_SECRET.test(text)) return text;
+  return text
+    .replace(URL_PASSWORD, `$1${MASK}@`)
+    .replace(URL_TOKEN, `$1${MASK}@`)
+    .replace(PARAMETER, `$1${MASK}`)
+    .replace(JSON_MEMBER, `$1${MASK}`)
+    .replace(HEADER_VALUE, `$1${MASK}`);
+}

@@ -1,0 +1,93 @@
+import {
+  type Context,
+  context,
+  createContextKey,
+  ProxyTracerProvider,
+  propagation,
+  type Span,
+  type SpanOptions,
+  type TextMapPropagator,
+  type Tracer,
+  type TracerOptions,
+  type TracerProvider,
+  trace,
+} from '@opentelemetry/api';
+import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks';
+import { rememberParent } from './parents.js';
+
+/** One management object's part in OpenTelemetry's globals. */
+export interface Tenant {
+  readonly provider: TracerProvider;
+  readonly propagator: TextMapPropagator;
+  /** Set when the application runs its own SDK, and the two above are its. */
+  readonly isGuest: boolean;
+  readonly egressIgnore: RegExp;
+}
+
+const TENANT = createContextKey('steelcap tenant');
+const NO_PROVIDER = new ProxyTracerProvider();
+const tenants: Tenant[] = [];
+
+export function withTenant(parent: Context, tenant: Tenant): Context {
+  return parent.setValue(TENANT, tenant);
+}
+
+/** The service whose request this is; outside a request, the oldest that is still open. */
+export function tenantOf(active: Context): Tenant | undefined {
+  return (active.getValue(TENANT) as Tenant | undefined) ?? tenants[0];
+}
+
+/** Stands in the global slot, so that spans from `trace.getTracer()` go to the service they were made in. */
+const sharedProvider: TracerProvider = {
+  getTracer(name: string, version?: string, options?: TracerOptions): Tracer {
+    const startSpan = (spanName: string, spanOptions?: SpanOptions, parent = context.active()): Span => {
+      const tenant = tenantOf(parent);
+      const provider = tenant && !tenant.isGuest ? tenant.provider : NO_PROVIDER;
+      return rememberParent(
+        provider.getTracer(name, version, options).startSpan(spanName, spanOptions, parent),
+        parent,
+      );
+    };
+    const startActiveSpan = (spanName: string, ...rest: unknown[]): unknown => {
+      const run = rest.pop() as (span: Span) => unknown;
+      const [spanOptions, parent = context.active()] = rest as [SpanOptions?, Context?];
+      const span = startSpan(spanName, spanOptions, parent);
+      return context.with(trace.setSpan(parent, span), run, undefined, span);
+    };
+    return { startSpan, startActiveSpan } as Tracer;
+  },
+};
+
+const sharedPropagator: TextMapPropagator = {
+  inject: (active, carrier, setter) => tenantOf(active)?.propagator.inject(active, carrier, setter),
+  extract: (active, carrier, getter) => tenantOf(active)?.propagator.extract(active, carrier, getter) ?? active,
+  fields: () => tenantOf(context.active())?.propagator.fields() ?? [],
+};
+
+function globalProvider(): TracerProvider {
+  const registered = trace.getTracerProvider();
+  // Not `instanceof`: the application may have its own copy of the API package.
+  return 'getDelegate' in registered ? (registered as ProxyTracerProvider).getDelegate() : registered;
+}
+
+export function hasForeignSdk(): boolean {
+  const provider = globalProvider();
+  return provider !== sharedProvider && provider.constructor.name !== NO_PROVIDER.getDelegate().constructor.name;
+}
+
+/** Makes contexts follow asynchronous work, unless something already does. */
+export function ensureContextManager(): void {
+  if (!Reflect.get(globalThis, Symbol.for('opentelemetry.js.api.1'))?.context) {
+    context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
+  }
+}
+
+/** Returns the function that takes the tenant out again. */
+export function join(tenant: Tenant): () => void {
+  if (!tenant.isGuest && globalProvider() !== sharedProvider) {
+    trace.setGlobalTracerProvider(sharedProvider);
+    propagation.setGlobalPropagator(sharedPropagator);
+  }
+  tenants.push(tenant);
+  return () => void tenants.splice(tenants.indexOf(tenant), 1);
+}

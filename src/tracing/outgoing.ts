@@ -1,0 +1,128 @@
+import { subscribe } from 'node:diagnostics_channel';
+import { errorMonitor } from 'node:events';
+import { Agent, type ClientRequest, type IncomingMessage } from 'node:http';
+import { context, defaultTextMapSetter, type Span, SpanKind, SpanStatusCode, trace } from '@opentelemetry/api';
+import { core } from '@opentelemetry/sdk-node';
+import { codeOf } from '../errors.js';
+import { pathOf } from '../http-url.js';
+import { tenantOf } from './globals.js';
+
+/** What tracing needs of a request, whichever client makes it. */
+interface Outgoing {
+  readonly method: string;
+  readonly origin: string;
+  readonly target: string;
+  has(header: string): boolean;
+  set(header: string, value: string): void;
+}
+
+interface FetchRequest {
+  readonly method: string;
+  readonly origin: string | URL;
+  readonly path: string;
+  /** Names and values in turn. Before undici 6 it was the raw text. */
+  readonly headers: unknown[] | string;
+  addHeader(name: string, value: string): void;
+}
+
+const spans = new WeakMap<object, Span>();
+let isInstalled = false;
+
+/** Makes `fetch` and `node:http` carry the active trace on. A call made outside any span is left alone. */
+export function traceOutgoingCalls(): void {
+  if (isInstalled) return;
+  isInstalled = true;
+  traceFetch();
+  traceHttp();
+}
+
+function traceFetch(): void {
+  const on = <Message>(event: string, listener: (message: Message & { request: FetchRequest }) => void): void =>
+    subscribe(`undici:request:${event}`, (message) => listener(message as Message & { request: FetchRequest }));
+
+  on('create', ({ request }) => {
+    const { headers } = request;
+    const list = typeof headers === 'string' ? headers.split(/: |\r\n/) : headers;
+    const indexOf = (name: string): number =>
+      list.findIndex((item, index) => index % 2 === 0 && String(item).toLowerCase() === name);
+    begin(request, {
+      method: request.method,
+      origin: String(request.origin),
+      target: request.path,
+      has: (name) => indexOf(name) >= 0,
+      set(name, value) {
+        if (indexOf(name) < 0) request.addHeader(name, value);
+        else list[indexOf(name) + 1] = value;
+      },
+    });
+  });
+  on<{ response: { statusCode: number } }>('headers', ({ request, response }) => answer(request, response.statusCode));
+  on('trailers', ({ request }) => end(request));
+  on<{ error: unknown }>('error', ({ request, error }) => end(request, error));
+}
+
+/**
+ * Node 20 has no channel that fires while headers can still be set. Every request passes through its agent as it is
+ * made, whichever way `request` was imported and whenever that was.
+ */
+function traceHttp(): void {
+  const agent = Agent.prototype as unknown as { addRequest(request: ClientRequest, ...rest: unknown[]): void };
+  const { addRequest } = agent;
+  agent.addRequest = function (request, ...rest) {
+    const isTraced =
+      !request.headersSent &&
+      begin(request, {
+        method: request.method,
+        origin: `${request.protocol}//${request.getHeader('host') ?? request.host}`,
+        target: request.path,
+        has: (name) => request.hasHeader(name),
+        set: (name, value) => request.setHeader(name, value),
+      });
+    if (isTraced) {
+      request.once(errorMonitor, (error) => end(request, error));
+      request.once('close', () => end(request));
+    }
+    addRequest.call(this, request, ...rest);
+  };
+  // A `response` listener would stop Node from discarding a body that the caller never asked for.
+  subscribe('http.client.response.finish', (message) => {
+    const { request, response } = message as { request: ClientRequest; response: IncomingMessage };
+    answer(request, response.statusCode ?? 0);
+    if (spans.has(request)) response.once('end', () => end(request));
+  });
+}
+
+/** Returns whether a span was started. */
+function begin(request: object, call: Outgoing): boolean {
+  const active = context.active();
+  const tenant = tenantOf(active);
+  if (!tenant || !trace.getSpan(active) || core.isTracingSuppressed(active) || spans.has(request)) return false;
+  if (tenant.egressIgnore.test(call.target)) return false;
+  // The application's own instrumentation has been here first.
+  if (tenant.isGuest && tenant.propagator.fields().some((name) => call.has(name))) return false;
+
+  // The query is left out, because it can hold secrets.
+  const attributes = { 'http.request.method': call.method, 'url.full': call.origin + pathOf(call.target) };
+  const tracer = tenant.provider.getTracer('steelcap');
+  const span = tracer.startSpan(call.method, { kind: SpanKind.CLIENT, attributes }, active);
+  spans.set(request, span);
+  const headers: Record<string, string> = {};
+  tenant.propagator.inject(trace.setSpan(active, span), headers, defaultTextMapSetter);
+  for (const [name, value] of Object.entries(headers)) {
+    // `tracestate` comes from the caller, and a header that the client refuses must not fail the call.
+    if (/^[ -~]+$/.test(value)) call.set(name, value);
+  }
+  return true;
+}
+
+function answer(request: object, status: number): void {
+  const span = spans.get(request)?.setAttribute('http.response.status_code', status);
+  if (status >= 400) span?.setStatus({ code: SpanStatusCode.ERROR });
+}
+
+function end(request: object, error?: unknown): void {
+  const span = spans.get(request);
+  spans.delete(request);
+  if (error) span?.setStatus({ code: SpanStatusCode.ERROR }).setAttribute('error.type', codeOf(error) ?? 'Error');
+  span?.end();
+}

@@ -1,0 +1,65 @@
+import { OTLPTraceExporter as GrpcExporter } from '@opentelemetry/exporter-trace-otlp-grpc';
+import { OTLPTraceExporter as JsonExporter } from '@opentelemetry/exporter-trace-otlp-http';
+import { OTLPTraceExporter as ProtobufExporter } from '@opentelemetry/exporter-trace-otlp-proto';
+import { ZipkinExporter } from '@opentelemetry/exporter-zipkin';
+import { core, resources, tracing } from '@opentelemetry/sdk-node';
+import type { Snapshot } from '../config/snapshot.js';
+import { splitCredentials } from '../http-url.js';
+import { Outage, type Reporter } from '../outage.js';
+import { otelSettings, tracingSettings } from './settings.js';
+
+const OTLP_EXPORTERS = { 'http/protobuf': ProtobufExporter, 'http/json': JsonExporter, grpc: GrpcExporter };
+
+/**
+ * One service's provider. `NodeSDK` is not used, because it exports to localhost by default and there can be only
+ * one in a process.
+ */
+export function createProvider(name: string, snapshot: Snapshot, reporter: Reporter): tracing.BasicTracerProvider {
+  const resource = resources
+    .defaultResource()
+    .merge(resources.resourceFromAttributes({ 'service.name': name }))
+    .merge(resources.detectResources({ detectors: [resources.envDetector] }));
+  const spanProcessors = [...exporters(snapshot)].map(
+    ([target, exporter]) => new tracing.BatchSpanProcessor(watched(exporter, reporter, target)),
+  );
+  return new tracing.BasicTracerProvider({ resource, sampler: sampler(snapshot), spanProcessors });
+}
+
+function sampler(snapshot: Snapshot): tracing.Sampler {
+  const { probability = 1 } = snapshot.read(tracingSettings);
+  const { sampler: name, samplerRatio } = snapshot.read(otelSettings);
+  const ratio = name === undefined ? probability : name.endsWith('ratio') ? samplerRatio : Number(name.endsWith('on'));
+  const root = ratio === 1 ? new tracing.AlwaysOnSampler() : new tracing.TraceIdRatioBasedSampler(ratio);
+  return name === undefined || name.startsWith('parentbased') ? new tracing.ParentBasedSampler({ root }) : root;
+}
+
+function* exporters(snapshot: Snapshot): Generator<[target: string, tracing.SpanExporter]> {
+  const { zipkinEndpoint, otlpEndpoint } = snapshot.read(tracingSettings);
+  const { exporters: chosen, otlpBase, otlpProtocol } = snapshot.read(otelSettings);
+  if (chosen?.includes('none')) return;
+
+  if (chosen ? chosen.includes('zipkin') : zipkinEndpoint) {
+    yield ['Zipkin', new ZipkinExporter(zipkinEndpoint ? splitCredentials(zipkinEndpoint) : {})];
+  }
+  const fromBase = otlpBase && otlpProtocol !== 'grpc' ? `${otlpBase.replace(/\/$/, '')}/v1/traces` : otlpBase;
+  const otlpUrl = otlpEndpoint ?? fromBase;
+  if (chosen ? chosen.includes('otlp') : otlpUrl) {
+    yield ['the OTLP collector', new OTLP_EXPORTERS[otlpProtocol](otlpUrl ? { url: otlpUrl } : {})];
+  }
+  if (chosen?.includes('console')) yield ['the console', new tracing.ConsoleSpanExporter()];
+}
+
+/** The SDK drops a failed batch in silence. */
+function watched(exporter: tracing.SpanExporter, reporter: Reporter, target: string): tracing.SpanExporter {
+  const outage = new Outage(reporter, `Sending spans to ${target}`);
+  return {
+    export: (spans, done) =>
+      exporter.export(spans, ({ code, error }) => {
+        if (code === core.ExportResultCode.SUCCESS) outage.succeeded();
+        else outage.failed(error);
+        // Reported here; passing it on would make the flush at close fail too.
+        done({ code: core.ExportResultCode.SUCCESS });
+      }),
+    shutdown: () => exporter.shutdown(),
+  };
+}

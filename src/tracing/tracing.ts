@@ -1,0 +1,110 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import {
+  type Context,
+  context,
+  defaultTextMapGetter,
+  isSpanContextValid,
+  propagation,
+  ROOT_CONTEXT,
+  type Span,
+  SpanKind,
+  type TextMapPropagator,
+  TraceFlags,
+  type Tracer,
+  type TracerProvider,
+  trace,
+} from '@opentelemetry/api';
+import type { tracing } from '@opentelemetry/sdk-node';
+import type { Settings } from '../config/settings.js';
+import type { LogProcessor } from '../logging/record.js';
+import type { Reporter } from '../outage.js';
+import { ensureContextManager, hasForeignSdk, join, type Tenant, withTenant } from './globals.js';
+import { traceOutgoingCalls } from './outgoing.js';
+import { parentIdOf, rememberParent } from './parents.js';
+import { createPropagator } from './propagator.js';
+import { createProvider } from './provider.js';
+import { otelSettings, tracingSettings } from './settings.js';
+
+/** An incoming request's context, and its span if it has one. */
+export interface Ingress {
+  readonly context: Context;
+  readonly span?: Span;
+  /** Set when the application's own instrumentation started the span, and will end it. */
+  readonly isAdopted?: boolean;
+}
+
+/** One service's tracing, on a provider of its own or on the SDK that the application already runs. */
+export class Tracing implements Tenant {
+  readonly isGuest = hasForeignSdk();
+  readonly provider: TracerProvider;
+  readonly propagator: TextMapPropagator;
+  readonly tracer: Tracer;
+  egressIgnore!: RegExp;
+  #ingressIgnore!: RegExp;
+  readonly #ownProvider: tracing.BasicTracerProvider | undefined;
+  readonly #root = withTenant(ROOT_CONTEXT, this);
+  #leave: (() => void) | undefined;
+
+  constructor(
+    private readonly name: string,
+    settings: Settings,
+    reporter: Reporter,
+  ) {
+    const isEnabled = settings.read(tracingSettings).enabled && !settings.read(otelSettings).disabled;
+    this.#ownProvider = isEnabled && !this.isGuest ? createProvider(name, settings.current, reporter) : undefined;
+    this.provider = this.#ownProvider ?? trace.getTracerProvider();
+    this.propagator = this.isGuest ? propagation : createPropagator(settings.current);
+    this.tracer = this.provider.getTracer('steelcap');
+
+    const apply = (): void => {
+      ({ ingressIgnore: this.#ingressIgnore, egressIgnore: this.egressIgnore } = settings.read(tracingSettings));
+    };
+    apply();
+    settings.onChange(apply);
+    ensureContextManager();
+    if (!isEnabled) return;
+    this.#leave = join(this);
+    traceOutgoingCalls();
+  }
+
+  /** Continues the caller's trace, or starts one. */
+  enter(method: string, path: string, headers: IncomingHttpHeaders): Ingress {
+    if (!this.#leave) return { context: context.active() };
+    // Our own requests start from the root, because a kept-alive socket can still carry its last request's context.
+    const base = this.isGuest ? withTenant(context.active(), this) : this.#root;
+    const started = this.isGuest ? trace.getSpan(base) : undefined;
+    if (started && isOpenServerSpan(started)) return { context: base, span: started, isAdopted: true };
+    if (this.#ingressIgnore.test(path)) return { context: trace.deleteSpan(base) };
+
+    const parent = this.propagator.extract(started ? this.#root : base, headers, defaultTextMapGetter);
+    const attributes = { 'http.request.method': method, 'url.path': path };
+    const span = rememberParent(this.tracer.startSpan(method, { kind: SpanKind.SERVER, attributes }, parent), parent);
+    return { context: trace.setSpan(parent, span), span };
+  }
+
+  /** Gives each record logged inside a span that span's ids. */
+  readonly logProcessor: LogProcessor = (record) => {
+    const span = trace.getActiveSpan();
+    const ids = span?.spanContext();
+    if (!span || !ids || !isSpanContextValid(ids)) return;
+    const sampled = (ids.traceFlags & TraceFlags.SAMPLED) !== 0;
+    record.trace = {
+      app: this.name,
+      traceId: ids.traceId,
+      spanId: ids.spanId,
+      parentSpanId: parentIdOf(span),
+      sampled,
+    };
+  };
+
+  /** Sends the spans that are still waiting. An application's own SDK is left running. */
+  async close(): Promise<void> {
+    this.#leave?.();
+    this.#leave = undefined;
+    await this.#ownProvider?.shutdown();
+  }
+}
+
+function isOpenServerSpan(span: Span): boolean {
+  return span.isRecording() && Reflect.get(span, 'kind') === SpanKind.SERVER;
+}
