@@ -1,14 +1,18 @@
 import type { Application, Request } from 'express';
 import { decoded, pathOf } from '../src/http-url.js';
 
-/** The parts of Express's routing that versions 4 and 5 have in common. */
-export interface Layer {
-  readonly route?: object;
-  readonly handle: { readonly stack?: readonly Layer[] };
-  /** What `match` last matched. */
+interface Match {
   readonly path?: string;
   readonly params?: Record<string, string | string[] | undefined>;
-  match(path: string): boolean;
+  /** The path as it was written. Only Express 5.3 and later keep it. */
+  readonly pattern?: string | RegExp;
+}
+
+/** One entry of an Express router. Before Express 5.3, `match` returns true and leaves its findings on the layer. */
+export interface Layer extends Match {
+  readonly route?: object;
+  readonly handle: { readonly stack?: readonly Layer[] };
+  match(path: string): boolean | Match;
 }
 
 export function layersOf(app: Application): readonly Layer[] {
@@ -41,9 +45,13 @@ export function routeTemplate(request: Request): string | undefined {
 function prefixOf(route: object, layers: readonly Layer[], path: string): string | undefined {
   for (const layer of layers) {
     if (layer.route === route) return '';
-    if (!layer.handle.stack || !matches(layer, path)) continue;
-    const matched = (layer.path ?? '').replace(/\/$/, '');
-    const template = withNames(decoded(matched) ?? matched, layer.params ?? {});
+    const match = layer.handle.stack && matchOf(layer, path);
+    if (!layer.handle.stack || !match) continue;
+    const matched = (match.path ?? '').replace(/\/$/, '');
+    const template =
+      typeof match.pattern === 'string'
+        ? match.pattern.replace(/\/$/, '')
+        : withNames(decoded(matched) ?? matched, match.params ?? {});
     const below = prefixOf(route, layer.handle.stack, path.slice(matched.length) || '/');
     if (below !== undefined) return template + below;
   }
@@ -51,16 +59,17 @@ function prefixOf(route: object, layers: readonly Layer[], path: string): string
 }
 
 /** `match` throws on a parameter that is not validly encoded. */
-function matches(layer: Layer, path: string): boolean {
+function matchOf(layer: Layer, path: string): Match | false {
   try {
-    return layer.match(path);
+    const match = layer.match(path);
+    return match === true ? layer : match;
   } catch {
     return false;
   }
 }
 
-/** Puts each parameter's name where its value stands. Express 5 keeps no other record of a router's path. */
-function withNames(matched: string, params: NonNullable<Layer['params']>): string {
+/** Puts each parameter's name where its value stands. */
+function withNames(matched: string, params: NonNullable<Match['params']>): string {
   let head = matched;
   let tail = '';
   for (const [name, value] of Object.entries(params).reverse()) {

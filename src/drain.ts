@@ -1,5 +1,6 @@
 import type { Server as HttpServer } from 'node:http';
 import type { Server as HttpsServer } from 'node:https';
+import type { Socket } from 'node:net';
 import { type Clock, repeat } from './clock.js';
 
 export type Server = HttpServer | HttpsServer;
@@ -23,9 +24,19 @@ export function drainer(server: Server, clock: Clock, onClosing: () => void): ()
     return close(done);
   }) as HttpServer['close'] & HttpsServer['close'];
 
+  // Node does not count a connection as idle until it has carried a request, and browsers open some ahead of need.
+  const sockets = new Set<Socket>();
+  server.on('connection', (socket: Socket) => {
+    sockets.add(socket.once('close', () => sockets.delete(socket)));
+  });
+  const sweep = (): void => {
+    server.closeIdleConnections?.();
+    for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
+  };
+
   return async () => {
     if (!isClosing) server.close();
-    const stopSweeping = repeat(clock, SWEEP_MS, () => server.closeIdleConnections?.());
+    const stopSweeping = repeat(clock, SWEEP_MS, sweep);
     await closed;
     stopSweeping();
   };

@@ -1,0 +1,64 @@
+import { describe, expect, test } from 'vitest';
+import { settingsFrom } from '../support/settings.js';
+
+const read = (name: string, content: string | Buffer) => settingsFrom({ files: { [name]: content } }).get;
+
+const SAMPLES = {
+  'application.yml': '# note\nshop:\n  name: Café\n  version: 1.10\n  tags: [a, b]\n',
+  'appsettings.json': '// note\n{"Shop": {"Name": "Café", /* x */ "Version": 1.10, "Tags": ["a", "b",],},}\n',
+  'application.properties': '! note\nshop.name = Café\nshop:version=1.10\nshop.tags[0]: a\nshop.tags[1] \\\n   b\n',
+};
+
+const SAVED: Record<string, (text: string) => Buffer> = {
+  'UTF-8': (text) => Buffer.from(text),
+  'UTF-8 with a mark and CRLF': (text) => Buffer.from(`\uFEFF${text.replaceAll('\n', '\r\n')}`),
+  'CR line ends': (text) => Buffer.from(text.replaceAll('\n', '\r')),
+  'UTF-16 LE': (text) => Buffer.from(`\uFEFF${text}`, 'utf16le'),
+  'UTF-16 BE': (text) => Buffer.from(`\uFEFF${text}`, 'utf16le').swap16(),
+  'UTF-16 with no mark': (text) => Buffer.from(text, 'utf16le'),
+  'UTF-32': (text) => Buffer.from(Uint32Array.from(`\uFEFF${text}`, (char) => char.charCodeAt(0)).buffer),
+};
+
+describe.each(Object.entries(SAMPLES))('%s', (name, text) => {
+  test.each(Object.entries(SAVED))('saved as %s', (_, save) => {
+    expect(['shop.name', 'shop.version', 'shop.tags'].map(read(name, save(text)))).toEqual(['Café', '1.10', 'a,b']);
+  });
+
+  test('may be empty', () => expect(read(name, '')('a')).toBeUndefined());
+});
+
+test('Latin-1 is read in .properties and in comments, and refused where it would be a guess', () => {
+  expect(read('application.properties', Buffer.from('a=é', 'latin1'))('a')).toBe('é');
+  expect(read('application.yml', Buffer.from('# é\na: b', 'latin1'))('a')).toBe('b');
+  expect(() => read('application.yml', Buffer.from('\na: é', 'latin1'))).toThrow(
+    /application.yml:2 .*save the file as UTF-8/,
+  );
+});
+
+test('YAML anchors, merges and nulls', () => {
+  const get = read('application.yml', 'base: &b {x: 1, y: 2}\nown:\n  y: 3\n  <<: *b\nnone: ~\nword: "null"');
+  expect(['own.x', 'own.y', 'none', 'word'].map(get)).toEqual(['1', '3', '', 'null']);
+});
+
+test('.properties escapes and documents', () => {
+  const get = read('application.properties', 'a\\ b=\\u00e9\\t\\\\\nu:http://h?q=1\n#---\nspring.profiles=x\nu=no');
+  expect([get('a b'), get('u')]).toEqual(['é\t\\', 'http://h?q=1']);
+});
+
+const bomb = Array.from({ length: 8 }, (_, i) => `l${i + 1}: &l${i + 1} [${`*l${i},`.repeat(9)}]`).join('\n');
+
+test.each([
+  ['application.yml', 'a: 1\ninclude: *', /application.yml:2 .*needs quotes/],
+  ['application.yml', 'a:\n\tb: 1', /application.yml:2 .*tab/],
+  ['application.yml', 'a: 1\na: 2', /application.yml:2 .*twice/],
+  ['application.yml', 'a=1', /application.yml:1 .*key: value/],
+  ['application.yml', 'password: *hunter2', /^(?!.*hunter2)application.yml:1/],
+  ['application.yml', 'a: &a {b: *a}', /nested over 32/],
+  ['application.yml', `l0: &l0 x\n${bomb}`, /over 20000 values/],
+  ['application.yml', `a: ${'x'.repeat(1024 * 1024)}`, /over 1048576 bytes/],
+  ['application.json', '{\n"password": hunter2}', /^(?!.*hunter2)application.json:2/],
+  ['application.json', '[1]', /expected an object/],
+  ['application.properties', 'a=C:\\users', /application.properties:1 .*backslash/],
+])('a broken %s is refused with its line (%#)', (name, content, message) => {
+  expect(() => read(name, content)).toThrow(message);
+});

@@ -1,0 +1,126 @@
+import { describe, expect, test } from 'vitest';
+import { webSettings } from '../../middleware/settings.js';
+import { loggingSettings } from '../../src/logging/settings.js';
+import { commandSettings } from '../../src/resilience/settings.js';
+import { settingsFrom } from '../support/settings.js';
+
+describe('order of strength', () => {
+  test('code, then files, then the profile, then the environment', () => {
+    const { get } = settingsFrom({
+      config: { a: 'code', b: 'code', c: 'code', d: 'code' },
+      files: {
+        'application.yml': 'spring.profiles.active: prod\nb: file\nc: file\nd: file',
+        'application-prod.yml': 'c: profile\nd: profile',
+        'application-dev.yml': 'a: wrong',
+      },
+      env: { D: 'env' },
+    });
+    expect(['a', 'b', 'c', 'd'].map(get)).toEqual(['code', 'file', 'profile', 'env']);
+  });
+
+  test('a stronger source wins under any alias', () => {
+    const { settings } = settingsFrom({
+      config: { 'management.endpoints.web.base-path': '/code' },
+      env: { Management__Endpoints__Path: 'env/' },
+    });
+    expect(settings.read(webSettings).basePath).toBe('/env');
+  });
+
+  test('a list is replaced whole', () => {
+    const { settings } = settingsFrom({
+      config: { 'management.endpoints.web.exposure.include': ['a', 'b', 'c'] },
+      env: { Management__Endpoints__Actuator__Exposure__Include__0: 'x' },
+    });
+    expect(settings.read(webSettings).include).toEqual(['x']);
+  });
+
+  test('configFile replaces the usual files, and must exist', () => {
+    const files = { 'application.yml': 'a: usual', 'etc/my.json': '{"b":1}', 'etc/my.Qa.json': '{"c":2}' };
+    const { get } = settingsFrom({ files, configFile: 'etc/my.json', env: { NODE_ENV: 'qa' } });
+    expect(['a', 'b', 'c'].map(get)).toEqual([undefined, '1', '2']);
+    expect(() => settingsFrom({ configFile: 'gone.yml' })).toThrow(/gone\.yml cannot be read \(ENOENT\)/);
+  });
+});
+
+describe('profiles', () => {
+  const yaml = `
+a: base
+---
+spring.config.activate.on-profile: prod & !eu
+a: prod
+---
+spring:
+  profiles: [eu, asia]
+a: abroad`;
+
+  test.each([
+    ['', 'base'],
+    ['prod', 'prod'],
+    ['prod,eu', 'abroad'],
+    ['ASIA', 'abroad'],
+  ])('%j picks its documents', (profiles, expected) => {
+    const { get } = settingsFrom({ files: { 'application.yml': yaml }, env: { SPRING_PROFILES_ACTIVE: profiles } });
+    expect(get('a')).toBe(expected);
+  });
+
+  test(".NET's file for NODE_ENV is found", () => {
+    const files = { 'appsettings.Production.json': '{"a":"x"}' };
+    expect(settingsFrom({ files, env: { NODE_ENV: 'production' } }).get('a')).toBe('x');
+  });
+});
+
+describe('relaxed keys', () => {
+  test.each([
+    { config: { 'Management:Endpoints:Web:BasePath': '/m' } },
+    { config: { management: { 'endpoints.web': { base_path: '/m' } } } },
+    { env: { MANAGEMENT_ENDPOINTS_WEB_BASE_PATH: '/m' } },
+    { env: { MANAGEMENT_ENDPOINTS_WEB_BASEPATH: '/m' } },
+    { env: { management__endpoints__web__basepath: '/m' } },
+  ])('%j', (sources) => {
+    const { settings, warnings } = settingsFrom(sources);
+    expect(settings.read(webSettings).basePath).toBe('/m');
+    expect(warnings).toEqual([]);
+  });
+
+  test('maps merge across sources and spellings', () => {
+    const { settings } = settingsFrom({
+      files: { 'appsettings.json': '{"Logging":{"LogLevel":{"Default":"Warning","Shop.Orders":"None"}}}' },
+      env: { LOGGING_LEVEL_SHOP_ORDERS: 'debug' },
+    });
+    expect(Object.fromEntries(settings.read(loggingSettings).levels)).toEqual({
+      'shop.orders': 'DEBUG',
+      Default: 'WARN',
+    });
+  });
+
+  test('a name with dots and capitals is found in the environment', () => {
+    const env = { HYSTRIX_COMMAND_SHOP_GETPRICE_EXECUTION_ISOLATION_THREAD_TIMEOUTINMILLISECONDS: '5s' };
+    expect(settingsFrom({ env }).settings.read(commandSettings, 'shop.getPrice').timeoutMs).toBe(5000);
+  });
+});
+
+describe('placeholders', () => {
+  const read = (value: string) =>
+    settingsFrom({ config: { v: value, host: 'db', n: 'host' }, env: { PORT: '9' } }).get('v');
+
+  test.each([
+    ['${host}:${PORT}', 'db:9'],
+    ['${nope:http://a:1}', 'http://a:1'],
+    ['${nope:${other:${host}}}', 'db'],
+    ['${${n}}', 'db'],
+    ['${nope:}', ''],
+    ['\\${host} ${host}', '${host} db'],
+    ['${unclosed', '${unclosed'],
+    ['${V:own default}', 'own default'],
+  ])('%s', (value, expected) => expect(read(value)).toBe(expected));
+
+  test('one that is not set, or leads back to itself, names its key', () => {
+    expect(() => read('${nope}')).toThrow('v (config option) uses ${nope}, which is not set');
+    expect(() => settingsFrom({ config: { a: '${b}', b: '${a}' } }).get('a')).toThrow(/leads back to itself/);
+  });
+
+  test('an overridden value is never looked at', () => {
+    const { settings } = settingsFrom({ config: { 'logging.format': '${nope}' }, env: { LOGGING_FORMAT: 'json' } });
+    expect(settings.read(loggingSettings).format).toBe('json');
+  });
+});

@@ -1,0 +1,97 @@
+import { expect, test } from 'vitest';
+import { write } from '../support/folder.js';
+import { manage, serve } from '../support/service.js';
+
+const INCLUDE = 'management.endpoints.web.exposure.include';
+
+async function ids(config: object, index = '/actuator') {
+  const { management, operator } = await serve({ config: config as any });
+  management.endpoint({ id: 'shutdown', routes: { 'POST /': () => {} } });
+  const { _links } = (await operator.get(index).expect(200)).body;
+  return Object.keys(_links).filter((id) => id !== 'self' && !_links[id].templated);
+}
+
+test('by default only health and info exist, and one line says how to get more', async () => {
+  const { stranger, logged } = await serve({
+    config: { [INCLUDE]: undefined, 'management.security.token': undefined },
+  });
+  await stranger.get('/actuator').expect(200);
+  await stranger.get('/actuator/health').expect(200, { status: 'UP' });
+  await stranger.get('/actuator/info').expect(200);
+  for (const path of ['/actuator/loggers', '/actuator/logfile', '/hystrix.stream'])
+    await stranger.get(path).expect(404);
+  expect(await logged()).toContain(`Endpoints at /actuator: health, info (open). For more, set ${INCLUDE}`);
+});
+
+test('* leaves out shutdown unless it is named, and exclude wins', async () => {
+  expect(await ids({})).not.toContain('shutdown');
+  expect(await ids({ [INCLUDE]: '*,shutdown' })).toContain('shutdown');
+  expect(await ids({ [INCLUDE]: 'Loggers, info', 'management.endpoints.web.exposure.exclude': 'info' })).toEqual([
+    'loggers',
+  ]);
+});
+
+test.each([
+  { 'Management:Endpoints:Loggers:Enabled': 'False' },
+  { 'management.endpoint.loggers.enabled': false },
+  { 'management.endpoint.loggers.access': 'none' },
+  { 'management.endpoints.loggers.allowedVerbs': [] },
+  { 'management.endpoints.enabled-by-default': false, 'management.endpoint.info.enabled': true },
+])('%j turns the endpoint off', async (config) => {
+  expect(await ids({ [INCLUDE]: 'info,loggers', ...config })).toEqual(['info']);
+});
+
+test('id, path and the base path move an endpoint', async () => {
+  const moved = { 'Management:Endpoints:Path': '/manage', 'management.endpoints.loggers.id': 'levels' };
+  expect(await ids({ ...moved, [INCLUDE]: 'levels' }, '/manage')).toEqual(['levels']);
+  const { operator } = await serve({ config: { ...moved, 'management.endpoints.loggers.path': 'info/levels' } });
+  expect((await operator.get('/manage/info/levels/Default')).body).toEqual({ effectiveLevel: 'INFO' });
+  await operator.get('/actuator/loggers').expect(404);
+});
+
+test('at a base path of / the application keeps its own paths', async () => {
+  const { app, stranger } = await serve({ config: { 'management.endpoints.web.base-path': '/' } });
+  app.get('/', (_: any, response: any) => response.send('home'));
+  await stranger.get('/').expect('home');
+  await stranger.get('/health').expect({ status: 'UP' });
+});
+
+test.each([
+  { 'management.endpoints.loggers.allowedVerbs': ['Get'] },
+  { 'management.endpoint.loggers.access': 'read-only' },
+])('%j refuses writes', async (config) => {
+  const { operator } = await serve({ config });
+  await operator.post('/actuator/loggers/a').send({}).expect(405).expect('allow', 'GET, HEAD, OPTIONS');
+});
+
+test('two endpoints cannot share a path', async () => {
+  await expect(serve({ config: { 'management.endpoints.loggers.path': 'health' } })).rejects.toThrow(
+    /same path as health/,
+  );
+});
+
+test.each([
+  { [INCLUDE]: '*' },
+  { [INCLUDE]: 'health,mine' },
+  { [INCLUDE]: 'loggers', 'management.security.token': ' ' },
+  { [INCLUDE]: 'loggers', 'management.security.basic': { username: 'a', password: '' } },
+  { [INCLUDE]: 'loggers', 'management.endpoints.loggers.requiredPermissions': 'none' },
+  { 'management.endpoints.loggers.id': 'info', 'management.endpoints.loggers.path': 'x' },
+])('%j without a guard stops start-up and says what to set', (config) => {
+  expect(() => manage({ config })).toThrow(
+    /needs a guard.*management.security.token.*management.security.enabled=false/,
+  );
+});
+
+test('a reload can rotate the token, but cannot take the guard away', async () => {
+  const files = { 'application.yml': 'management.security.token: first' };
+  const { root, stranger, logged } = await serve({ files });
+  const status = async (token: string) =>
+    (await stranger.get('/actuator/loggers').auth(token, { type: 'bearer' })).status;
+  write(root, { 'application.yml': 'management.security.token: second' });
+  await expect.poll(() => status('second'), { timeout: 10_000 }).toBe(200);
+  expect(await status('first')).toBe(401);
+  write(root, { 'application.yml': 'management.security.token:' });
+  await expect.poll(logged, { timeout: 10_000 }).toMatch(/last good ones stay: Exposing \* needs a guard/);
+  expect([await status('second'), await status('')]).toEqual([200, 401]);
+});
