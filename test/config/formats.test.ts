@@ -27,8 +27,12 @@ describe.each(Object.entries(SAMPLES))('%s', (name, text) => {
   test('may be empty', () => expect(read(name, '')('a')).toBeUndefined());
 });
 
-test('Latin-1 is read in .properties and in comments, and refused where it would be a guess', () => {
-  expect(read('application.properties', Buffer.from('a=é', 'latin1'))('a')).toBe('é');
+test('no-break spaces from a web page indent YAML as spaces do', () => {
+  expect(read('application.yml', 'a:\n\u00a0\u00a0b:\u00a0c\u00a0d')('a.b')).toBe('c\u00a0d');
+});
+
+test('a legacy code page passes in comments, and is refused in a value', () => {
+  expect(() => read('application.properties', Buffer.from('a=é', 'latin1'))).toThrow(/:1 .*save the file as UTF-8/);
   expect(read('application.yml', Buffer.from('# é\na: b', 'latin1'))('a')).toBe('b');
   expect(() => read('application.yml', Buffer.from('\na: é', 'latin1'))).toThrow(
     /application.yml:2 .*save the file as UTF-8/,

@@ -26,11 +26,9 @@ export function readSettingsFile(path: string): Source[] {
   const parse = PARSERS[extname(path).toLowerCase()];
   if (!parse) throw new SettingsError(`${file} is not a settings file; expected one of ${EXTENSIONS.join(', ')}`);
 
-  const bytes = readBytes(path);
-  const { text, lossy } = decode(bytes);
-  // Latin-1 is the format's own encoding for .properties. For the others a code page would be a guess.
-  const isLatin1 = lossy && parse === parseProperties;
-  const documents = parse(isLatin1 ? decode(Buffer.from(bytes.toString('latin1'))).text : text, file);
+  const { text, lossy } = decode(readBytes(path));
+  const documents = parse(text, file);
+  // Which code page it is would be a guess. In a comment that does no harm.
   const garbled = lossy && documents.flat().find(({ key, value }) => (key + value).includes('\uFFFD'));
   if (garbled) throw new SettingsError(`${garbled.origin} has characters that are not UTF-8; save the file as UTF-8`);
   return documents.map((entries) => new Source(file, entries));

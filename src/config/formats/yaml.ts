@@ -27,7 +27,12 @@ export function parseYaml(text: string, file: string): Entry[][] {
   };
   let visited = 0;
 
-  return yaml.parseAllDocuments(text, { schema: 'failsafe', prettyErrors: false, lineCounter }).map((document) => {
+  // Text copied from a web page has no-break spaces, which YAML would take for part of a key.
+  const spaced = text.replace(/^[ \u00a0]*(?:-[ \u00a0]+)?(?:[\w.-]+:[ \u00a0]+)?/gm, (start) =>
+    start.replaceAll('\u00a0', ' '),
+  );
+
+  return yaml.parseAllDocuments(spaced, { schema: 'failsafe', prettyErrors: false, lineCounter }).map((document) => {
     const [error] = document.errors;
     if (error) fail(error.pos[0], PROBLEMS[error.code] ?? error.code.toLowerCase().replaceAll('_', ' '));
     const entries: Entry[] = [];
