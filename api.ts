@@ -7,8 +7,13 @@ import type { Server } from './src/drain.js';
 import type { HealthCheck } from './src/health/health.js';
 import type { Logger } from './src/logging/logger.js';
 import type { LogProcessor } from './src/logging/record.js';
+import type { Answers, CollapserOptions } from './src/resilience/collapser.js';
 import type { Command } from './src/resilience/command.js';
+import type { ResilienceEvents } from './src/resilience/events.js';
+import type { CommandFactory, CommandFactoryOptions } from './src/resilience/factory.js';
 import type { CommandOptions, Work } from './src/resilience/options.js';
+import type { StreamCommand, StreamCommandOptions, StreamWork } from './src/resilience/stream-command.js';
+import type { MethodsOf, WrapOptions, Wrapped } from './src/resilience/wrap.js';
 
 export interface ManagementOptions {
   /** Default: `spring.application.name`, else the name in `package.json`. */
@@ -59,6 +64,70 @@ export interface Management {
     work: Work<Input, Output>,
     options?: CommandOptions<Input, NoInfer<Output>>,
   ): Command<Input, Output>;
+
+  /**
+   * A command over an async iterable. The timeout applies to the wait for each item.
+   *
+   * @example
+   * const rows = management.streamCommand('rows', (query: string, { signal }) => db.stream(query, signal));
+   * for await (const row of rows('select 1')) send(row);
+   */
+  streamCommand<Input, Item>(
+    name: string,
+    work: StreamWork<Input, Item>,
+    options?: StreamCommandOptions<Input, NoInfer<Item>>,
+  ): StreamCommand<Input, Item>;
+
+  /**
+   * Gathers single calls into batches, each of which runs as one command.
+   *
+   * @example
+   * const getUser = management.collapser('getUser', (ids: number[]) => findUsers(ids));
+   * await Promise.all([getUser(1), getUser(2)]); // one findUsers([1, 2])
+   */
+  collapser<Input, Output>(
+    name: string,
+    work: Work<Input[], Answers<NoInfer<Input>, Output>>,
+    options?: CollapserOptions<NoInfer<Input>, NoInfer<Output>>,
+  ): Command<Input, Output>;
+
+  /**
+   * Makes commands whose work comes with each call.
+   *
+   * @example
+   * const factory = management.commandFactory({ defaults: { timeoutMs: 4000 }, named: { slow: { timeoutMs: 9000 } } });
+   * await factory.create('slow').run(({ signal }) => report(signal), () => 'later');
+   */
+  commandFactory(options?: CommandFactoryOptions): CommandFactory;
+
+  /**
+   * Makes a command of every method of a client.
+   *
+   * @example
+   * const users = management.wrap('users', new UserClient(), { timeoutMs: 300 });
+   */
+  wrap<Client extends object, Names extends MethodsOf<Client> = MethodsOf<Client>>(
+    name: string,
+    client: Client,
+    options?: WrapOptions<Names>,
+  ): Wrapped<Client, Names>;
+
+  /** Gives a job what the middleware gives a request: its own request cache, request log and batches. */
+  withRequestContext<Result>(work: () => Result): Result;
+
+  /** The commands that the current request has called, as in `getUser[SUCCESS][12ms]x2, pay[TIMEOUT][1001ms]`. */
+  requestLog(): string;
+
+  /**
+   * Listens to what commands and circuits do. Returns the function that removes the listener.
+   *
+   * @example
+   * management.on('call', ({ command, outcome, durationMs }) => statsd.timing(`${command}.${outcome}`, durationMs));
+   */
+  on<Name extends keyof ResilienceEvents>(
+    event: Name,
+    listener: (event: ResilienceEvents[Name]) => unknown,
+  ): () => void;
 
   /** Adds a check to the `health` endpoint. */
   health(name: string, check: HealthCheck): void;

@@ -12,8 +12,13 @@ export {
   CommandError,
   CommandFailedError,
   CommandRejectedError,
+  CommandResultError,
   CommandTimeoutError,
 } from './src/resilience/errors.js';
-export type { CallOptions, CommandOptions } from './src/resilience/options.js';
+export type { ResilienceEvents } from './src/resilience/events.js';
+export type { CommandFactory, CommandRunner } from './src/resilience/factory.js';
+export type { CallOptions, CommandOptions, PolicyOptions } from './src/resilience/options.js';
 export type { CallContext } from './src/resilience/signals.js';
+export type { StreamCommand } from './src/resilience/stream-command.js';
+export type { Wrapped } from './src/resilience/wrap.js';
 export type { Caller } from './src/security/credentials.js';

@@ -1,4 +1,6 @@
 import { resolve } from 'node:path';
+import { circuitbreakereventsEndpoint } from './actuators/circuitbreakerevents.js';
+import { circuitbreakersEndpoint } from './actuators/circuitbreakers.js';
 import { healthEndpoint } from './actuators/health.js';
 import { hystrixStreamEndpoint } from './actuators/hystrix-stream/hystrix-stream.js';
 import { infoEndpoint } from './actuators/info.js';
@@ -9,6 +11,7 @@ import { EndpointTable } from './middleware/endpoint-table.js';
 import { Frame } from './middleware/frame.js';
 import { Guard } from './middleware/guard.js';
 import { createMiddleware, mountPathOf } from './middleware/middleware.js';
+import { startServerSpan } from './middleware/server-span.js';
 import { exposureSummary } from './middleware/summary.js';
 import { SECTIONS } from './settings.js';
 import { urlOf } from './src/admin/addresses.js';
@@ -24,10 +27,17 @@ import { Lifecycle } from './src/lifecycle.js';
 import { Logging } from './src/logging/logging.js';
 import { logResilience } from './src/logging/resilience-log.js';
 import { Outage } from './src/outage.js';
+import { CircuitHistory } from './src/resilience/circuit-history.js';
+import { createCollapser } from './src/resilience/collapser.js';
 import { createCommand } from './src/resilience/command.js';
 import { Events } from './src/resilience/events.js';
+import { createFactory } from './src/resilience/factory.js';
 import { Registry } from './src/resilience/registry.js';
+import { RequestContext } from './src/resilience/request/request-context.js';
+import { createStreamCommand } from './src/resilience/stream-command.js';
+import { wrap } from './src/resilience/wrap.js';
 import { commandSpans } from './src/tracing/command-spans.js';
+import { ContextSlot } from './src/tracing/context-slot.js';
 import { Tracing } from './src/tracing/tracing.js';
 
 /**
@@ -58,9 +68,14 @@ export function createManagement(options: ManagementOptions = {}): Management {
   const lifecycle = new Lifecycle(clock, settings, log('lifecycle'), [() => tracing.close(), () => logging.close()]);
   lifecycle.onStop(settings.watch(clock, log('settings')));
 
-  const listeners = new Outage(log('resilience'), 'An event listener');
+  const listeners = new Outage(log('resilience'), "An event listener or a command's test");
   const events = new Events((error) => listeners.failed(error));
-  const registry = new Registry(settings, clock, events, commandSpans(tracing.tracer));
+  const requests = new ContextSlot<RequestContext>();
+  const registry = new Registry(settings, clock, events, {
+    request: requests.get,
+    scopeFor: commandSpans(tracing.tracer),
+  });
+  const history = new CircuitHistory(registry);
   logResilience(events, log('resilience'));
 
   const health = new Health(clock);
@@ -71,7 +86,13 @@ export function createManagement(options: ManagementOptions = {}): Management {
   table.add(loggersEndpoint(logging.loggers, settings));
   table.add(logfileEndpoint(root, settings));
   table.add(hystrixStreamEndpoint(registry, settings, lifecycle));
-  const { middleware, mount } = createMiddleware(new Frame(table, guard, settings, log('endpoints')), tracing);
+  table.add(circuitbreakersEndpoint(registry));
+  table.add(circuitbreakereventsEndpoint(history));
+  table.whileExposed('circuitbreakerevents', () => history.recordCalls());
+  const frame = new Frame(table, guard, settings, log('endpoints'));
+  const { middleware, mount } = createMiddleware(frame, (request, response) =>
+    requests.set(startServerSpan(tracing, request, response), new RequestContext()),
+  );
   // Deferred, so that it names the endpoints that the application adds next.
   queueMicrotask(() => log('endpoints').info(exposureSummary(table, settings.current)));
 
@@ -94,6 +115,13 @@ export function createManagement(options: ManagementOptions = {}): Management {
     logger: (category) => logging.loggers.get(category),
     logProcessor: (processor) => logging.addProcessor(processor),
     command: (...definition) => createCommand(registry, ...definition),
+    streamCommand: (...definition) => createStreamCommand(registry, ...definition),
+    collapser: (...definition) => createCollapser(registry, ...definition),
+    commandFactory: (customisers) => createFactory(registry, customisers),
+    wrap: (...definition) => wrap(registry, ...definition),
+    withRequestContext: (work) => requests.run(new RequestContext(), work),
+    requestLog: () => requests.get()?.log ?? '',
+    on: (event, listener) => events.on(event, listener),
     health: (component, check) => health.add(component, check),
     endpoint: (endpoint) => table.add(endpoint),
     attach(server) {

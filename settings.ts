@@ -9,7 +9,14 @@ import type { ConfigFor } from './src/config/config-type.js';
 import { healthSettings } from './src/health/settings.js';
 import { lifecycleSettings } from './src/lifecycle.js';
 import { loggingSettings } from './src/logging/settings.js';
-import { breakerSettings, commandSettings, poolSettings } from './src/resilience/settings.js';
+import {
+  breakerSettings,
+  collapserSettings,
+  commandSettings,
+  poolSettings,
+  rateLimitSettings,
+  retrySettings,
+} from './src/resilience/settings.js';
 import { securitySettings } from './src/security/settings.js';
 import { otelSettings, tracingSettings } from './src/tracing/settings.js';
 
@@ -29,7 +36,10 @@ export const SECTIONS = [
   otelSettings,
   commandSettings,
   breakerSettings,
+  retrySettings,
+  rateLimitSettings,
   poolSettings,
+  collapserSettings,
   streamSettings,
   adminSettings,
 ] as const;

@@ -45,6 +45,20 @@ export class EndpointTable {
     return this.exposed.find(({ endpoint }) => endpoint.id === id);
   }
 
+  /** Runs `start` while a built-in endpoint is exposed, for what costs something and would be of no use without it. */
+  whileExposed(id: string, start: () => () => void): void {
+    let stop: (() => void) | undefined;
+    const follow = (): void => {
+      if (this.get(id)) stop ??= start();
+      else {
+        stop?.();
+        stop = undefined;
+      }
+    };
+    follow();
+    this.settings.onChange(follow);
+  }
+
   /** Undefined for a path that is the application's. */
   find(path: string): Target | undefined {
     for (const { prefix, exposed } of this.#paths) {

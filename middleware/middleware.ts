@@ -1,9 +1,9 @@
-import type { Application, ErrorRequestHandler, RequestHandler } from 'express';
+import type { Context } from '@opentelemetry/api';
+import type { Application, ErrorRequestHandler, Request, RequestHandler, Response } from 'express';
 import { pathOf } from '../src/http-url.js';
-import type { Tracing } from '../src/tracing/tracing.js';
 import { isParserError } from './body.js';
 import type { Frame } from './frame.js';
-import { traceRequest } from './request-tracing.js';
+import { runRequest } from './request-context.js';
 
 /** What `app.use` takes. The second handler answers for our paths when a body parser before us has failed. */
 export type Middleware = [RequestHandler, ErrorRequestHandler];
@@ -14,11 +14,15 @@ export interface Mount {
   readonly mountpath?: unknown;
 }
 
-export function createMiddleware(frame: Frame, tracing: Tracing): { middleware: Middleware; mount: Mount } {
+/** @param enter Told of each of the application's own requests. Returns the context that it is to run in. */
+export function createMiddleware(
+  frame: Frame,
+  enter: (request: Request, response: Response) => Context,
+): { middleware: Middleware; mount: Mount } {
   const handle: RequestHandler = (request, response, next) => {
     const target = frame.table.find(pathOf(request.url));
     if (target) void frame.serve(target, request, response);
-    else traceRequest(tracing, request, response, next);
+    else runRequest(enter(request, response), request, response, next);
   };
 
   const handleError: ErrorRequestHandler = (error, request, response, next) => {

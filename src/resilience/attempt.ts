@@ -2,35 +2,51 @@ import { AsyncResource } from 'node:async_hooks';
 import { REFUSED, type Ticket } from './breaker/breaker.js';
 import type { CommandState } from './command-state.js';
 import type { Deadline, Deadlines } from './deadlines.js';
-import { type CommandError, CommandFailedError, CommandTimeoutError } from './errors.js';
+import { type CommandError, CommandTimeoutError } from './errors.js';
 import type { CallOutcome } from './events.js';
 import type { Pool, Waiter } from './isolation/pool.js';
 import { type CallContext, LazySignal } from './signals.js';
 import { COUNT } from './stats/command-stats.js';
 
-/** The call that an attempt works for. It hears exactly one of the two outcomes, unless it cancels first. */
+/** The call that an attempt works for. Unless it cancels first, it hears of exactly one end. */
 export interface AttemptOwner<Output> {
   work(context: CallContext): Output | PromiseLike<Output>;
-  succeeded(value: Output, now: number): void;
+  count(column: number, now: number): void;
+  /** The work has ended in time. The owner judges how, and calls `decide`. */
+  returned(value: Output, now: number): void;
+  threw(error: unknown, now: number): void;
+  /** The attempt has been refused or has timed out, and is already decided. */
   failed(outcome: CallOutcome, error: CommandError, now: number): void;
 }
 
+/** Whether each outcome counts as a failure for the breaker. Those left out say nothing about the dependency. */
+const IS_FAILURE: Partial<Record<CallOutcome, boolean>> = {
+  success: false,
+  failure: true,
+  timeout: true,
+  'pool-rejected': true,
+  'semaphore-rejected': true,
+};
+
 /**
- * One pass through the breaker, the bulkhead and the timeout. It is an `AsyncResource` because a shared timer or
- * another call's free slot may be what moves it on, and its work and fallback must still run in the caller's context.
+ * One pass through the breaker, the rate limit, the bulkhead and the timeout. It is an `AsyncResource` because a shared
+ * timer or another call's free slot may be what moves it on, and what follows must still run in the caller's context.
  */
 export class Attempt<Output> extends AsyncResource implements Deadline, Waiter {
   dueAt = Number.POSITIVE_INFINITY;
   earlier: Deadline | undefined;
   later: Deadline | undefined;
+  isDecided = false;
+  /** Set once the work has started. */
+  context: LazySignal | undefined;
   #ticket: Ticket = REFUSED;
-  #isDecided = false;
   #hasPermit = false;
   #startedAt = 0;
+  /** Time spent waiting for a stream's reader, which is not the dependency being slow. */
+  #pausedMs = 0;
+  #pausedAt: number | undefined;
   #deadlines: Deadlines | undefined;
   #pool: Pool | undefined;
-  /** Set once the work has started. */
-  #context: LazySignal | undefined;
 
   constructor(
     private readonly command: CommandState,
@@ -44,21 +60,22 @@ export class Attempt<Output> extends AsyncResource implements Deadline, Waiter {
     const { pool, deadlines } = command;
     this.#startedAt = now;
     this.#ticket = command.breaker.admit(now, deadlines !== undefined);
-    if (this.#ticket === REFUSED) {
-      this.#fail('short-circuited', command.circuitOpen, now);
-      return;
+    // A listener to the breaker's events may have cancelled the call before it had its ticket.
+    if (this.isDecided) command.breaker.release(this.#ticket);
+    else if (this.#ticket === REFUSED) this.#refuse('short-circuited', now);
+    else if (command.rateLimiter?.tryTake(now) === false) this.#refuse('rate-limited', now);
+    else {
+      this.#hasPermit = !pool && command.permits.tryTake();
+      const entry = pool ? pool.enter(this, now) : this.#hasPermit ? 'now' : 'rejected';
+      if (entry === 'rejected') {
+        this.#refuse(pool ? 'pool-rejected' : 'semaphore-rejected', now);
+        return;
+      }
+      this.#pool = pool;
+      this.#deadlines = deadlines;
+      deadlines?.add(this, now);
+      if (entry === 'now') this.#run(now);
     }
-
-    this.#hasPermit = !pool && command.permits.tryTake();
-    const entry = pool ? pool.enter(this, now) : this.#hasPermit ? 'now' : 'rejected';
-    if (entry === 'rejected') {
-      this.#fail(pool ? 'pool-rejected' : 'semaphore-rejected', command.reject(pool ? 'pool' : 'semaphore'), now);
-      return;
-    }
-    this.#pool = pool;
-    this.#deadlines = deadlines;
-    deadlines?.add(this, now);
-    if (entry === 'now') this.#run(now);
   }
 
   takeSlot(now: number): void {
@@ -69,72 +86,79 @@ export class Attempt<Output> extends AsyncResource implements Deadline, Waiter {
   expire(now: number): void {
     this.runInAsyncScope(() => {
       const error = new CommandTimeoutError(this.command.name, this.#deadlines?.timeoutMs ?? 0);
-      this.#decide('timeout', now);
-      if (this.#context && this.command.config.abortOnTimeout) LazySignal.abort(this.#context, error);
+      this.decide('timeout', now);
+      if (this.context && this.command.config.abortOnTimeout) LazySignal.abort(this.context, error);
       this.owner.failed('timeout', error, now);
     });
   }
 
-  /** Returns false if the attempt already had its outcome. */
-  cancel(reason: unknown, now: number): boolean {
-    if (this.#isDecided) return false;
-    this.#decide('cancelled', now);
-    if (this.#context && this.command.config.abortOnCancel) LazySignal.abort(this.#context, reason);
-    return true;
+  cancel(reason: unknown, now: number): void {
+    this.decide('cancelled', now);
+    if (this.context && this.command.config.abortOnCancel) LazySignal.abort(this.context, reason);
+  }
+
+  /** A stream has produced an item, and waits for its reader. That is all that a trial has to show. */
+  pause(now: number): void {
+    const { breaker } = this.command;
+    this.#deadlines?.remove(this);
+    this.#pausedAt = now;
+    if (breaker.isTrial(this.#ticket)) breaker.record(this.#ticket, false, now - this.#startedAt, now);
+  }
+
+  /** The reader wants the next item, which has the whole timeout. */
+  resume(now: number): void {
+    this.#pausedMs += now - (this.#pausedAt ?? now);
+    this.#pausedAt = undefined;
+    this.#deadlines?.add(this, now);
+  }
+
+  decide(outcome: CallOutcome, now: number): void {
+    const { breaker } = this.command;
+    this.isDecided = true;
+    if (this.#pausedAt === undefined) this.#deadlines?.remove(this);
+    if (!this.context) this.#pool?.abandon(this);
+    this.owner.count(COUNT[outcome], now);
+    const failed = IS_FAILURE[outcome];
+    if (failed === undefined) breaker.release(this.#ticket);
+    else breaker.record(this.#ticket, failed, now - this.#startedAt - this.#pausedMs, now);
   }
 
   /** As in Hystrix, the permit is held and the latency runs through the fallback. */
   finish(now: number): void {
     if (this.#hasPermit) this.command.permits.give();
-    if (this.#context) this.command.stats.ended(this.#startedAt, now);
+    if (this.context) this.command.stats.ended(this.#startedAt, now);
+  }
+
+  #refuse(outcome: Parameters<CommandState['refusal']>[0], now: number): void {
+    this.decide(outcome, now);
+    this.owner.failed(outcome, this.command.refusal(outcome), now);
   }
 
   #run(now: number): void {
     this.#pool?.occupy(now);
     this.command.stats.started(now);
-    this.#context = new LazySignal();
+    this.context = new LazySignal();
     let result: Promise<Output>;
     try {
-      result = Promise.resolve(this.owner.work(this.#context));
+      result = Promise.resolve(this.owner.work(this.context));
     } catch (error) {
       result = Promise.reject(error);
     }
     result.then(
-      (value) => this.#returned(value),
-      (error) => this.#threw(error),
+      (value) => {
+        const endedAt = this.#workEnded();
+        if (!this.isDecided) this.owner.returned(value, endedAt);
+      },
+      (error) => {
+        const endedAt = this.#workEnded();
+        if (!this.isDecided) this.owner.threw(error, endedAt);
+      },
     );
-  }
-
-  #returned(value: Output): void {
-    const now = this.#workEnded();
-    if (this.#isDecided) return;
-    this.#decide('success', now);
-    this.owner.succeeded(value, now);
-  }
-
-  #threw(error: unknown): void {
-    const now = this.#workEnded();
-    if (!this.#isDecided) this.#fail('failure', new CommandFailedError(this.command.name, error), now);
   }
 
   #workEnded(): number {
     const now = this.command.runtime.clock.now();
     this.#pool?.vacate(now);
     return now;
-  }
-
-  #fail(outcome: CallOutcome, error: CommandError, now: number): void {
-    this.#decide(outcome, now);
-    this.owner.failed(outcome, error, now);
-  }
-
-  #decide(outcome: CallOutcome, now: number): void {
-    const { breaker, stats } = this.command;
-    this.#isDecided = true;
-    this.#deadlines?.remove(this);
-    if (!this.#context) this.#pool?.abandon(this);
-    stats.count(COUNT[outcome], now);
-    if (outcome === 'cancelled') breaker.release(this.#ticket);
-    else if (outcome !== 'short-circuited') breaker.record(this.#ticket, outcome !== 'success', now);
   }
 }

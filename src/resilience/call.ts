@@ -1,8 +1,11 @@
+import type { Timer } from '../clock.js';
 import { Attempt, type AttemptOwner } from './attempt.js';
+import type { Behaviour } from './behaviour.js';
 import type { CommandState } from './command-state.js';
-import { CircuitOpenError, type CommandError } from './errors.js';
+import { CircuitOpenError, type CommandError, CommandFailedError, CommandResultError } from './errors.js';
 import type { CallOutcome, CallScope, FallbackOutcome } from './events.js';
-import type { Behaviour } from './options.js';
+import type { Fallback } from './options.js';
+import type { LogEntry } from './request/request-log.js';
 import { type CallContext, type Cancellable, LazySignal, unwatch, watch } from './signals.js';
 import { COUNT } from './stats/command-stats.js';
 
@@ -13,79 +16,154 @@ const FALLBACK_COUNT: Record<FallbackOutcome, number> = {
   missing: COUNT['fallback-missing'],
 };
 
-/** One call as its caller sees it: an attempt, perhaps a fallback, and a promise that settles once. */
+/** One call as its caller sees it: attempts, perhaps a fallback, and a promise that settles once. */
 export class Call<Input, Output> implements AttemptOwner<Output>, Cancellable {
-  #attempt: Attempt<Output> | undefined;
+  /** Unset while the call waits to retry. */
+  attempt: Attempt<Output> | undefined;
+  logEntry: LogEntry | undefined;
+  isSettled = false;
+  #signal: AbortSignal | undefined;
   #scope: CallScope | undefined;
   #calledAt = 0;
-  #isSettled = false;
+  #attempts = 0;
   #outcome: CallOutcome = 'cancelled';
-  #error: CommandError | undefined;
+  #error: unknown;
+  #lastGoodKey: string | undefined;
+  #retryTimer: Timer | undefined;
   #fallbackContext: LazySignal | undefined;
 
   constructor(
     private readonly command: CommandState,
     private readonly behaviour: Behaviour<Input, Output>,
     private readonly input: Input,
-    private readonly signal: AbortSignal | undefined,
     private readonly resolve: (value: Output) => void,
     private readonly reject: (error: unknown) => void,
   ) {}
 
-  start(): void {
-    const { runtime, name } = this.command;
-    if (this.signal?.aborted) {
-      this.reject(this.signal.reason);
-      return;
-    }
-    if (this.signal) watch(this.signal, this);
-    this.#calledAt = runtime.clock.now();
+  /** Throws, before anything is taken or counted, if the signal is already aborted or a key function fails. */
+  start(signal?: AbortSignal): void {
+    const { runtime, name, config, retry } = this.command;
+    signal?.throwIfAborted();
+    this.#lastGoodKey = this.behaviour.lastGood?.keyOf(this.input);
+    this.#signal = signal;
+    if (signal) watch(signal, this);
+    const now = runtime.clock.now();
+    this.#calledAt = now;
+    retry?.called(now);
+    if (config.logEnabled) this.logEntry = runtime.request()?.record(name);
     this.#scope = runtime.scopeFor(name);
-    if (this.#scope) this.#scope.run(() => this.#try(this.#calledAt));
-    else this.#try(this.#calledAt);
+    if (this.#scope) this.#scope.run(() => this.#try(now));
+    else this.#try(now);
   }
 
   work(context: CallContext): Output | PromiseLike<Output> {
-    return this.behaviour.work(this.input, context);
+    const { work } = this.behaviour;
+    return work(this.input, context);
   }
 
-  succeeded(value: Output, now: number): void {
-    this.#outcome = 'success';
-    if (this.#end(undefined, now)) this.resolve(value);
+  count(column: number, now: number, amount = 1): void {
+    this.command.stats.count(column, now, amount);
+    this.logEntry?.add(column);
+  }
+
+  returned(value: Output, now: number): void {
+    const { isFailure, lastGood } = this.behaviour;
+    if (isFailure && this.#holds(isFailure, value)) {
+      if (this.#decide('failure', now)) this.failed('failure', new CommandResultError(this.command.name, value), now);
+    } else if (this.#decide('success', now)) {
+      lastGood?.store(this.#lastGoodKey as string, value, now);
+      this.#error = undefined;
+      if (this.#end(undefined, now)) this.resolve(value);
+    }
+  }
+
+  threw(error: unknown, now: number): void {
+    const { isCallerError } = this.behaviour;
+    if (isCallerError && this.#holds(isCallerError, error)) {
+      this.#error = error;
+      if (this.#decide('caller-error', now)) this.#throw(undefined, error, now);
+    } else if (this.#decide('failure', now)) {
+      this.failed('failure', new CommandFailedError(this.command.name, error), now);
+    }
   }
 
   failed(outcome: CallOutcome, error: CommandError, now: number): void {
-    if (this.#isSettled) return;
     const { command } = this;
+    const { fallback, lastGood } = this.behaviour;
     this.#outcome = outcome;
     this.#error = error;
+    if (this.isSettled || this.#retries(outcome, error, now)) return;
+
+    const kept = lastGood?.find(this.#lastGoodKey as string, now);
     if (!command.config.fallbackEnabled) this.#throw(undefined, this.#ownError(error), now);
-    else if (!this.behaviour.fallback) this.#throw('missing', this.#ownError(error), now);
-    else if (command.fallbackPermits.tryTake()) this.#fallBack(this.behaviour.fallback, error);
+    else if (kept) this.#fellBack(kept.value, now);
+    else if (!fallback) this.#throw('missing', this.#ownError(error), now);
+    else if (command.fallbackPermits.tryTake()) this.#fallBack(fallback, error);
     else this.#throw('rejected', command.reject('fallback', { cause: error }), now);
   }
 
   cancel(reason: unknown): void {
+    if (this.isSettled) return;
     const now = this.command.runtime.clock.now();
-    this.#attempt?.cancel(reason, now);
-    if (this.#fallbackContext) LazySignal.abort(this.#fallbackContext, reason);
+    this.#retryTimer?.cancel();
+    if (this.attempt?.isDecided === false) {
+      this.#outcome = 'cancelled';
+      this.attempt.cancel(reason, now);
+    }
     this.#throw(undefined, reason, now);
+    if (this.#fallbackContext) LazySignal.abort(this.#fallbackContext, reason);
   }
 
   #try(now: number): void {
-    this.#attempt = new Attempt(this.command, this);
-    this.#attempt.start(now);
+    this.#attempts++;
+    this.attempt = new Attempt(this.command, this);
+    this.attempt.start(now);
   }
 
-  #fallBack(fallback: NonNullable<Behaviour<Input, Output>['fallback']>, error: CommandError): void {
+  /** Returns false if the user's own code has cancelled the call in the meantime. */
+  #decide(outcome: CallOutcome, now: number): boolean {
+    if (this.isSettled) return false;
+    this.#outcome = outcome;
+    this.attempt?.decide(outcome, now);
+    return true;
+  }
+
+  /** A test that throws has not said yes. */
+  #holds<Value>(test: (value: Value) => boolean, value: Value): boolean {
+    try {
+      return test(value);
+    } catch (error) {
+      this.command.runtime.events.onError(error);
+      return false;
+    }
+  }
+
+  /** A refusal is never retried, and nothing is while the circuit is open: both mean that there is too much load. */
+  #retries(outcome: CallOutcome, error: CommandError, now: number): boolean {
+    const { retry, breaker, runtime, name } = this.command;
+    if (!retry || (outcome !== 'failure' && outcome !== 'timeout') || breaker.state.endsWith('OPEN')) return false;
+    const { isRetryable } = this.behaviour;
+    if (isRetryable && !this.#holds(isRetryable, error)) return this.isSettled;
+    const delayMs = this.isSettled ? undefined : retry.delayAfter(this.#attempts, now);
+    if (delayMs === undefined) return this.isSettled;
+
+    this.attempt?.finish(now);
+    this.attempt = undefined;
+    this.#retryTimer = runtime.clock.after(delayMs, () => this.#try(runtime.clock.now()));
+    this.#retryTimer.hold(true);
+    runtime.events.emit('retry', { command: name, breaker: breaker.name, attempts: this.#attempts, delayMs, error });
+    return true;
+  }
+
+  #fallBack(fallback: Fallback<Input, Output>, error: CommandError): void {
     this.#fallbackContext = new LazySignal();
     try {
       const result = fallback(error, this.input, this.#fallbackContext);
       // A plain value frees its permit at once, so any number of calls can fall back in one turn of the event loop.
-      if (!isThenable(result)) this.#fallbackReturned(result);
+      if (!isThenable(result)) this.#fellBack(result, this.#fallbackEnded());
       else {
         Promise.resolve(result).then(
-          (value) => this.#fallbackReturned(value),
+          (value) => this.#fellBack(value, this.#fallbackEnded()),
           (thrown) => this.#fallbackThrew(error, thrown),
         );
       }
@@ -94,16 +172,19 @@ export class Call<Input, Output> implements AttemptOwner<Output>, Cancellable {
     }
   }
 
-  #fallbackReturned(value: Output): void {
+  #fallbackEnded(): number {
     this.command.fallbackPermits.give();
-    if (this.#end('success', this.command.runtime.clock.now())) this.resolve(value);
+    return this.command.runtime.clock.now();
+  }
+
+  #fellBack(value: Output, now: number): void {
+    if (this.#end('success', now)) this.resolve(value);
   }
 
   #fallbackThrew(error: CommandError, thrown: unknown): void {
-    this.command.fallbackPermits.give();
     const own = this.#ownError(error);
     if (thrown !== error) own.fallbackError = thrown;
-    this.#throw('failure', own, this.command.runtime.clock.now());
+    this.#throw('failure', own, this.#fallbackEnded());
   }
 
   /** The caller never gets the error that refused calls share, because it may add to what it catches. */
@@ -117,15 +198,17 @@ export class Call<Input, Output> implements AttemptOwner<Output>, Cancellable {
 
   /** Returns false if the call had already ended. */
   #end(fallback: FallbackOutcome | undefined, now: number): boolean {
-    if (this.#isSettled) return false;
-    this.#isSettled = true;
-    const { name, breaker, stats, runtime } = this.command;
-    if (this.signal) unwatch(this.signal, this);
-    this.#attempt?.finish(now);
-    if (fallback) stats.count(FALLBACK_COUNT[fallback], now);
+    if (this.isSettled) return false;
+    this.isSettled = true;
+    const { name, breaker, runtime } = this.command;
+    const durationMs = now - this.#calledAt;
+    if (this.#signal) unwatch(this.#signal, this);
+    this.attempt?.finish(now);
+    if (fallback) this.count(FALLBACK_COUNT[fallback], now);
+    if (this.logEntry) this.logEntry.durationMs = durationMs;
     if (this.#scope || runtime.events.listeners.call.length > 0) {
-      const [outcome, error, durationMs] = [this.#outcome, this.#error, now - this.#calledAt];
-      const event = { command: name, breaker: breaker.name, outcome, fallback, durationMs, error };
+      const [outcome, attempts, error] = [this.#outcome, this.#attempts, this.#error];
+      const event = { command: name, breaker: breaker.name, outcome, fallback, attempts, durationMs, error };
       this.#scope?.end(event);
       runtime.events.emit('call', event);
     }

@@ -29,6 +29,18 @@ export class CommandFailedError extends CommandError {
   }
 }
 
+/** The work returned a result that `isFailure` counts as a failure. */
+export class CommandResultError extends CommandError {
+  override readonly name = 'CommandResultError';
+
+  constructor(
+    command: string,
+    readonly result: unknown,
+  ) {
+    super(command, 'returned a result that counts as a failure');
+  }
+}
+
 /** The work did not end in time. This is also the reason of its aborted signal. */
 export class CommandTimeoutError extends CommandError {
   override readonly name = 'CommandTimeoutError';
@@ -56,7 +68,7 @@ export class CommandRejectedError extends CommandError {
 
   constructor(
     command: string,
-    readonly limit: 'pool' | 'semaphore' | 'fallback',
+    readonly limit: 'pool' | 'semaphore' | 'rate' | 'fallback',
     options?: ErrorOptions,
   ) {
     super(command, `was rejected at its ${limit} limit`, options);

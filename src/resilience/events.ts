@@ -1,7 +1,16 @@
 import type { CommandError, CommandRejectedError } from './errors.js';
 
 export type CallOutcome =
-  'success' | 'failure' | 'timeout' | 'short-circuited' | 'pool-rejected' | 'semaphore-rejected' | 'cancelled';
+  | 'success'
+  | 'failure'
+  | 'timeout'
+  | 'short-circuited'
+  | 'pool-rejected'
+  | 'semaphore-rejected'
+  | 'rate-limited'
+  | 'caller-error'
+  | 'cancelled'
+  | 'cached';
 
 export type FallbackOutcome = 'success' | 'failure' | 'rejected' | 'missing';
 
@@ -9,12 +18,25 @@ export type FallbackOutcome = 'success' | 'failure' | 'rejected' | 'missing';
 export interface CallEvent {
   readonly command: string;
   readonly breaker: string;
+  /** That of the last attempt. */
   readonly outcome: CallOutcome;
+  readonly attempts: number;
   /** Set when a fallback was wanted. */
   readonly fallback: FallbackOutcome | undefined;
   /** From the call to its end, fallback included. */
   readonly durationMs: number;
-  readonly error: CommandError | undefined;
+  /** A `CommandError`, or for a `caller-error` what the work threw. */
+  readonly error: unknown;
+}
+
+/** An attempt has failed, and another will follow. */
+export interface RetryEvent {
+  readonly command: string;
+  readonly breaker: string;
+  /** The number made so far. */
+  readonly attempts: number;
+  readonly delayMs: number;
+  readonly error: CommandError;
 }
 
 export type CircuitState = 'CLOSED' | 'OPEN' | 'HALF_OPEN' | 'FORCED_OPEN' | 'FORCED_CLOSED' | 'DISABLED';
@@ -36,8 +58,10 @@ export interface LimitEvent {
   readonly value: number;
 }
 
+/** What `management.on` can listen to, by name. */
 export interface ResilienceEvents {
   readonly call: CallEvent;
+  readonly retry: RetryEvent;
   readonly circuit: CircuitEvent;
   readonly limit: LimitEvent;
 }
@@ -53,9 +77,10 @@ type Listeners = { [Name in keyof ResilienceEvents]: readonly ((event: Resilienc
 /** Typed events. A listener that throws or rejects is reported, and never reaches the call. */
 export class Events {
   /** Replaced rather than changed, so that a listener may remove itself. Read to skip events that nobody wants. */
-  readonly listeners: Listeners = { call: [], circuit: [], limit: [] };
+  readonly listeners: Listeners = { call: [], retry: [], circuit: [], limit: [] };
 
-  constructor(private readonly onError: (error: unknown) => void) {}
+  /** @param onError Told when a listener, or a function in a command's options, fails where no caller can hear. */
+  constructor(readonly onError: (error: unknown) => void) {}
 
   /** Returns the function that removes the listener. */
   on<Name extends keyof Listeners>(name: Name, listener: (event: ResilienceEvents[Name]) => unknown): () => void {

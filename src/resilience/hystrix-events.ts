@@ -1,3 +1,4 @@
+import type { CollapserState } from './collapser-state.js';
 import type { CommandState } from './command-state.js';
 import type { Pool } from './isolation/pool.js';
 import type { Registry } from './registry.js';
@@ -6,11 +7,12 @@ import type { RollingPercentiles } from './stats/rolling-percentiles.js';
 const PERCENTS = [0, 25, 50, 75, 90, 95, 99, 99.5, 100];
 
 /** The statistics in Hystrix's own shapes. Every number is a finite integer, or the dashboard drops the event. */
-export function hystrixEvents({ commands, pools, clock }: Registry): object[] {
+export function hystrixEvents({ commands, pools, collapsers, clock }: Registry): object[] {
   const [now, date] = [clock.now(), clock.date()];
   return [
     ...[...commands.values()].map((command) => commandEvent(command, now, date)),
     ...[...pools.values()].map((pool) => poolEvent(pool, now, date)),
+    ...[...collapsers.values()].map((collapser) => collapserEvent(collapser, now, date)),
   ];
 }
 
@@ -21,7 +23,7 @@ function distribution(samples: RollingPercentiles, percents: number[], now: numb
 
 function commandEvent(command: CommandState, now: number, currentTime: number): object {
   const { stats, config, breaker } = command;
-  const health = breaker.counts(now);
+  const health = breaker.judge.counts(now);
   const count = (what: Parameters<typeof stats.rolling>[0]): number => stats.rolling(what, now);
   const [mean, latency] = distribution(stats.latency, PERCENTS, now);
   return {
@@ -62,7 +64,7 @@ function commandEvent(command: CommandState, now: number, currentTime: number): 
     propertyValue_circuitBreakerErrorThresholdPercentage: Math.ceil(breaker.config.failurePercent),
     propertyValue_circuitBreakerForceOpen: breaker.state === 'FORCED_OPEN',
     propertyValue_circuitBreakerForceClosed: breaker.state === 'FORCED_CLOSED',
-    propertyValue_circuitBreakerEnabled: breaker.config.enabled,
+    propertyValue_circuitBreakerEnabled: breaker.state !== 'DISABLED',
     propertyValue_executionIsolationStrategy: config.isolation,
     propertyValue_executionIsolationThreadTimeoutInMilliseconds: config.timeoutMs,
     propertyValue_executionTimeoutInMilliseconds: config.timeoutMs,
@@ -97,6 +99,25 @@ function poolEvent(pool: Pool, now: number, currentTime: number): object {
     rollingCountCommandRejections: rejected,
     propertyValue_queueSizeRejectionThreshold: pool.config.queueThreshold,
     propertyValue_metricsRollingStatisticalWindowInMilliseconds: pool.config.windowMs,
+    reportingHosts: 1,
+  };
+}
+
+function collapserEvent(collapser: CollapserState, now: number, currentTime: number): object {
+  const { requests, batches, cached } = collapser.rolling(now);
+  const [mean, batchSize] = distribution(collapser.batchSizes, PERCENTS.slice(1), now);
+  return {
+    type: 'HystrixCollapser',
+    name: collapser.name,
+    currentTime,
+    rollingCountRequestsBatched: requests,
+    rollingCountBatches: batches,
+    rollingCountResponsesFromCache: cached,
+    batchSize_mean: mean,
+    batchSize,
+    propertyValue_requestCacheEnabled: collapser.config.cacheEnabled,
+    propertyValue_maxRequestsInBatch: collapser.config.maxBatchSize,
+    propertyValue_timerDelayInMilliseconds: collapser.config.delayMs,
     reportingHosts: 1,
   };
 }

@@ -1,67 +1,111 @@
 import type { Clock } from '../clock.js';
 import type { Settings } from '../config/settings.js';
-import { Breaker } from './breaker/breaker.js';
+import { Overrides } from '../control/overrides.js';
+import { Breaker, type ForcedState } from './breaker/breaker.js';
+import { type CollapserConfig, CollapserState } from './collapser-state.js';
 import { CommandState, type Runtime } from './command-state.js';
 import { Deadlines } from './deadlines.js';
+import type { Definition } from './definition.js';
 import type { Events } from './events.js';
 import { InCode } from './in-code.js';
 import { Pool } from './isolation/pool.js';
-import { type CommandOptions, define } from './options.js';
-import { breakerSettings, commandSettings, poolSettings } from './settings.js';
+import * as declared from './settings.js';
 
 const MAX_COMMANDS = 10_000;
 
-/** One service's commands, breakers and pools by name, kept in step with the settings. */
+/** One service's commands, breakers, pools and collapsers by name, kept in step with the settings. */
 export class Registry implements Runtime {
   readonly commands = new Map<string, CommandState>();
   readonly breakers = new Map<string, Breaker>();
   readonly pools = new Map<string, Pool>();
+  readonly collapsers = new Map<string, CollapserState>();
+  /** The circuits that operators have forced, by breaker. */
+  readonly forced: Overrides<ForcedState>;
+  readonly request: Runtime['request'];
+  readonly scopeFor: Runtime['scopeFor'];
   readonly #deadlines = new Map<number, Deadlines>();
-  readonly #commandConfig: InCode<typeof commandSettings>;
-  readonly #breakerConfig: InCode<typeof breakerSettings>;
-  readonly #poolConfig: InCode<typeof poolSettings>;
+  readonly #inCode;
 
   constructor(
     settings: Settings,
     readonly clock: Clock,
     readonly events: Events,
-    readonly scopeFor: Runtime['scopeFor'],
+    ambient: Pick<Runtime, 'request' | 'scopeFor'>,
   ) {
-    this.#commandConfig = new InCode(settings, commandSettings, 'command');
-    this.#breakerConfig = new InCode(settings, breakerSettings, 'breaker');
-    this.#poolConfig = new InCode(settings, poolSettings, 'pool');
+    this.request = ambient.request;
+    this.scopeFor = ambient.scopeFor;
+    this.#inCode = {
+      command: new InCode(settings, declared.commandSettings, 'command'),
+      retry: new InCode(settings, declared.retrySettings, 'command'),
+      rateLimit: new InCode(settings, declared.rateLimitSettings, 'command'),
+      breaker: new InCode(settings, declared.breakerSettings, 'breaker'),
+      pool: new InCode(settings, declared.poolSettings, 'pool'),
+      collapser: new InCode(settings, declared.collapserSettings, 'collapser'),
+    };
     settings.onChange(() => {
-      for (const [name, breaker] of this.breakers) breaker.configure(this.#breakerConfig.read(name));
-      for (const [name, command] of this.commands) command.configure(this.#commandConfig.read(name));
-      for (const [name, pool] of this.pools) pool.configure(this.#poolConfig.read(name), clock.now());
+      for (const [name, breaker] of this.breakers) breaker.configure(this.#inCode.breaker.read(name));
+      for (const command of this.commands.values()) this.#configure(command);
+      for (const [name, pool] of this.pools) pool.configure(this.#inCode.pool.read(name), clock.now());
+      for (const [name, collapser] of this.collapsers) collapser.configure(this.#inCode.collapser.read(name));
+    });
+
+    this.forced = new Overrides(clock);
+    this.forced.onChange(({ name, value, by }, cause) => {
+      const reason = cause === 'expired' ? 'its forced state has expired' : `${by} ${value ? 'forced' : 'reset'} it`;
+      this.breakers.get(name)?.force(value ?? undefined, reason);
     });
   }
 
   /** A name that is defined again shares the first definition's state. */
-  define(name: string, options: CommandOptions<never, unknown>): CommandState {
-    const { group, ...inCode } = define(name, options);
-    if (this.commands.size >= MAX_COMMANDS && !this.commands.has(name)) {
+  add(definition: Definition): CommandState {
+    const { name, group, breakerName } = definition;
+    const known = this.commands.get(name);
+    if (!known && this.commands.size >= MAX_COMMANDS) {
       throw new RangeError(`${name} would be one command over ${MAX_COMMANDS}; do not make names from input`);
     }
-    const poolName = inCode.command.pool ?? group;
-    this.#commandConfig.add(name, inCode.command);
-    this.#breakerConfig.add(name, inCode.breaker);
-    this.#poolConfig.add(poolName, inCode.pool);
-    this.pools.get(poolName)?.configure(this.#poolConfig.read(poolName), this.clock.now());
+    if (known && (known.group !== group || known.breaker.name !== breakerName)) {
+      throw new Error(`The command ${name} already has the group ${known.group} and the breaker ${known.breaker.name}`);
+    }
+    const poolName = definition.command.pool ?? group;
+    for (const part of ['command', 'retry', 'rateLimit'] as const) this.#inCode[part].add(name, definition[part]);
+    this.#inCode.breaker.add(breakerName, definition.breaker);
+    this.#inCode.pool.add(poolName, definition.pool);
+    this.pools.get(poolName)?.configure(this.#inCode.pool.read(poolName), this.clock.now());
 
-    const breaker = obtain(this.breakers, name, () => new Breaker(name, this.#breakerConfig.read(name), this.events));
-    breaker.configure(this.#breakerConfig.read(name));
+    const breaker = this.#breaker(breakerName);
     const command = obtain(this.commands, name, () => new CommandState(name, group, breaker, this));
-    command.configure(this.#commandConfig.read(name));
+    this.#configure(command);
     return command;
   }
 
+  addCollapser(name: string, inCode: Partial<CollapserConfig>): CollapserState {
+    this.#inCode.collapser.add(name, inCode);
+    const collapser = obtain(this.collapsers, name, () => new CollapserState(name));
+    collapser.configure(this.#inCode.collapser.read(name));
+    return collapser;
+  }
+
   pool(name: string): Pool {
-    return obtain(this.pools, name, () => new Pool(name, this.#poolConfig.read(name)));
+    return obtain(this.pools, name, () => new Pool(name, this.#inCode.pool.read(name)));
   }
 
   deadlines(timeoutMs: number): Deadlines {
     return obtain(this.#deadlines, timeoutMs, () => new Deadlines(this.clock, timeoutMs));
+  }
+
+  #breaker(name: string): Breaker {
+    const config = this.#inCode.breaker.read(name);
+    const breaker = obtain(this.breakers, name, () => new Breaker(name, config, this.events));
+    breaker.configure(config);
+    // Another worker may have been told to force a circuit that this one is only now defining.
+    const forced = this.forced.get(name);
+    if (forced?.value) breaker.force(forced.value, `${forced.by} forced it`);
+    return breaker;
+  }
+
+  #configure(state: CommandState): void {
+    const { command, retry, rateLimit } = this.#inCode;
+    state.configure(command.read(state.name), retry.read(state.name), rateLimit.read(state.name));
   }
 }
 

@@ -57,6 +57,7 @@ export const commandSettings = defineSection({
     },
     timeoutMs: {
       key: 'execution.isolation.thread.timeoutInMilliseconds',
+      aliases: ['mjolnir.command.*.Timeout', 'command.*.Timeout', 'hx.commnds.defaultTimeoutInMilliseconds'],
       type: duration(1),
       default: 1000,
       description: 'The time for the work, waiting in a queue included. The fallback has no limit.',
@@ -126,37 +127,68 @@ export const breakerSettings = defineSection({
     },
     minCalls: {
       key: 'circuitBreaker.requestVolumeThreshold',
+      aliases: ['mjolnir.breaker.*.minimumOperations'],
       type: integer(0),
       default: 20,
       description: 'The fewest calls in the window that can open the circuit.',
     },
     failurePercent: {
       key: 'circuitBreaker.errorThresholdPercentage',
+      aliases: ['mjolnir.breaker.*.thresholdPercentage'],
       type: number(0, 100),
       default: 50,
       description: 'The share of failures, timeouts and rejections at which it opens.',
     },
     openMs: {
       key: 'circuitBreaker.sleepWindowInMilliseconds',
+      aliases: ['mjolnir.breaker.*.trippedDurationMillis'],
       type: duration(),
       default: 5000,
       description: 'How long it stays open before one trial call is let through.',
     },
     forceOpen: {
       key: 'circuitBreaker.forceOpen',
+      aliases: ['mjolnir.breaker.*.forceTripped'],
       type: boolean,
       default: false,
       description: 'Refuses every call. Outranks `forceClosed`.',
     },
     forceClosed: {
       key: 'circuitBreaker.forceClosed',
+      aliases: ['mjolnir.breaker.*.forceFixed'],
       type: boolean,
       default: false,
       description: 'Lets every call through, and goes on counting.',
     },
-    windowMs: { ...countWindow.windowMs, description: 'The span over which the breaker judges calls.' },
+    windowCalls: {
+      key: 'circuitBreaker.slidingWindowSize',
+      type: integer(1, 100_000),
+      description: 'Judges by this many of the latest calls, instead of by time.',
+    },
+    consecutiveFailures: {
+      key: 'circuitBreaker.consecutiveFailures',
+      type: integer(1),
+      description: 'Also opens after this many failures in a row.',
+    },
+    slowMs: {
+      key: 'circuitBreaker.slowCallDurationThreshold',
+      type: duration(1),
+      description: 'A call that takes longer is slow. Default: none is.',
+    },
+    slowPercent: {
+      key: 'circuitBreaker.slowCallRateThreshold',
+      type: number(0, 100),
+      default: 100,
+      description: 'The share of slow calls at which it opens.',
+    },
+    windowMs: {
+      ...countWindow.windowMs,
+      aliases: ['mjolnir.metrics.*.windowMillis'],
+      description: 'The span over which the breaker judges calls.',
+    },
     stepMs: {
       key: 'metrics.healthSnapshot.intervalInMilliseconds',
+      aliases: ['mjolnir.metrics.*.snapshotTtlMillis'],
       type: duration(1),
       default: 500,
       description: "The steps in which calls leave the breaker's window.",
@@ -168,7 +200,13 @@ export const poolSettings = defineSection({
   title: 'Pools',
   prefix: 'hystrix.threadpool.*',
   settings: {
-    coreSize: { key: 'coreSize', type: integer(0), default: 10, description: 'The number of slots.' },
+    coreSize: {
+      key: 'coreSize',
+      aliases: ['mjolnir.pools.*.threadCount'],
+      type: integer(0),
+      default: 10,
+      description: 'The number of slots.',
+    },
     maximumSize: {
       key: 'maximumSize',
       type: integer(1),
@@ -189,16 +227,85 @@ export const poolSettings = defineSection({
     },
     maxQueue: {
       key: 'maxQueueSize',
+      aliases: ['mjolnir.pools.*.queueLength'],
       type: integer(-1),
       default: -1,
       description: 'The number of calls that may wait for a slot. At 0 or -1 none does.',
     },
     queueThreshold: {
       key: 'queueSizeRejectionThreshold',
+      aliases: ['mjolnir.pools.*.queueLength'],
       type: integer(0),
       default: 5,
       description: 'A second limit on the queue. The smaller of the two holds.',
     },
     ...countWindow,
+  },
+});
+
+export const retrySettings = defineSection({
+  title: 'Retry',
+  prefix: 'hystrix.command.*',
+  settings: {
+    maxAttempts: {
+      key: 'retry.maxAttempts',
+      type: integer(1, 100),
+      default: 1,
+      description: 'The most attempts of one call, the first included.',
+    },
+    delayMs: {
+      key: 'retry.delay',
+      type: duration(),
+      default: 100,
+      description: 'The longest wait before the first retry. It doubles for each one after.',
+    },
+    maxDelayMs: { key: 'retry.maxDelay', type: duration(), default: 5000, description: 'Where the doubling stops.' },
+    budgetPercent: {
+      key: 'retry.budgetPercent',
+      type: number(0, 10_000),
+      default: 20,
+      description: "Retries as a share of the last 10 seconds' calls, beyond the 10 that are always allowed.",
+    },
+  },
+});
+
+export const rateLimitSettings = defineSection({
+  title: 'Rate limits',
+  prefix: 'hystrix.command.*',
+  settings: {
+    calls: {
+      key: 'rateLimit.calls',
+      type: integer(1),
+      description: 'The most calls in each period. Default: no limit.',
+    },
+    periodMs: { key: 'rateLimit.period', type: duration(1), default: 1000, description: 'The length of that period.' },
+  },
+});
+
+export const collapserSettings = defineSection({
+  title: 'Collapsers',
+  prefix: 'hystrix.collapser.*',
+  settings: {
+    maxBatchSize: {
+      key: 'maxRequestsInBatch',
+      type: integer(1),
+      default: 2 ** 31 - 1,
+      description: 'A batch of this size leaves at once.',
+    },
+    delayMs: {
+      key: 'timerDelayInMilliseconds',
+      type: duration(),
+      default: 10,
+      description: 'How long a batch gathers calls.',
+    },
+    cacheEnabled: {
+      key: 'requestCache.enabled',
+      aliases: ['hystrix.collapser.*.requestCacheEnabled'],
+      type: boolean,
+      default: true,
+      description: 'Whether `cacheKey` is used, and equal inputs share a place in a batch.',
+    },
+    ...countWindow,
+    ...percentileWindow,
   },
 });

@@ -1,7 +1,9 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { createCommand } from '../../src/resilience/command.js';
 import { Events } from '../../src/resilience/events.js';
 import { hystrixEvents } from '../../src/resilience/hystrix-events.js';
 import { Registry } from '../../src/resilience/registry.js';
+import { RequestContext } from '../../src/resilience/request/request-context.js';
 import { FakeClock } from './clock.js';
 import { write } from './folder.js';
 import { settingsFrom } from './settings.js';
@@ -12,12 +14,20 @@ export function core(config: object = {}) {
   const clock = new FakeClock();
   const listenerErrors: unknown[] = [];
   const events = new Events((error) => listenerErrors.push(error));
-  const registry = new Registry(settings, clock, events, () => undefined);
+  const requests = new AsyncLocalStorage<RequestContext>();
+  const registry = new Registry(settings, clock, events, {
+    request: () => requests.getStore(),
+    scopeFor: () => undefined,
+  });
   return {
     clock,
     events,
     registry,
     listenerErrors,
+    inRequest: <T>(work: (request: RequestContext) => T) => {
+      const request = new RequestContext();
+      return requests.run(request, work, request);
+    },
     command: (name: string, work: (input: any, context: any) => any, options?: any): any =>
       createCommand(registry, name, work, options),
     stats: (name: string, type = 'HystrixCommand'): any =>

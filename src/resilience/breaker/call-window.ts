@@ -1,35 +1,49 @@
 import { RollingCounts } from '../stats/rolling-counts.js';
 
-export const CALLS = 0;
-export const FAILURES = 1;
+/** How a call went, as two bits. Each combination is counted on its own, so a call adds to one counter. */
+export type Verdict = number;
+export const GOOD = 0;
+export const FAILED = 1;
+export const SLOW = 2;
+const VERDICTS = 4;
 
 const MAX_BUCKETS = 1000;
 
 /** The recent calls by which a breaker judges. */
 export interface CallWindow {
-  add(failed: boolean, now: number): void;
-  sum(column: typeof CALLS | typeof FAILURES, now: number): number;
+  add(verdict: Verdict, now: number): void;
+  sum(verdict: Verdict, now: number): number;
   clear(): void;
 }
 
 /** The calls of the last `windowMs`. */
-export class TimeWindow implements CallWindow {
-  readonly #counts: RollingCounts;
+export function timeWindow(windowMs: number, stepMs: number): CallWindow {
+  return new RollingCounts(windowMs, Math.min(Math.ceil(windowMs / stepMs), MAX_BUCKETS), VERDICTS);
+}
 
-  constructor(windowMs: number, stepMs: number) {
-    this.#counts = new RollingCounts(windowMs, Math.min(Math.ceil(windowMs / stepMs), MAX_BUCKETS), 2);
+/** The last `size` calls, however long ago they were. */
+export class CountWindow implements CallWindow {
+  readonly #verdicts: Uint8Array;
+  readonly #sums = new Uint32Array(VERDICTS);
+  #added = 0;
+
+  constructor(size: number) {
+    this.#verdicts = new Uint8Array(size);
   }
 
-  add(failed: boolean, now: number): void {
-    this.#counts.add(CALLS, now);
-    if (failed) this.#counts.add(FAILURES, now);
+  add(verdict: Verdict): void {
+    const slot = this.#added % this.#verdicts.length;
+    if (this.#added++ >= this.#verdicts.length) (this.#sums[this.#verdicts[slot] as number] as number)--;
+    this.#verdicts[slot] = verdict;
+    (this.#sums[verdict] as number)++;
   }
 
-  sum(column: number, now: number): number {
-    return this.#counts.sum(column, now);
+  sum(verdict: Verdict): number {
+    return this.#sums[verdict] as number;
   }
 
   clear(): void {
-    this.#counts.clear();
+    this.#sums.fill(0);
+    this.#added = 0;
   }
 }

@@ -19,6 +19,7 @@ export const COUNT = {
   emit: 13,
   'fallback-emit': 14,
   collapsed: 15,
+  'rate-limited': 16,
 } as const;
 
 const MAX_RUNNING = Object.keys(COUNT).length;

@@ -1,0 +1,65 @@
+import { MAX_OVERRIDES } from '../src/control/overrides.js';
+import type { Breaker, ForcedState } from '../src/resilience/breaker/breaker.js';
+import type { Registry } from '../src/resilience/registry.js';
+import { type Endpoint, EndpointError, membersOf } from './endpoint.js';
+import { expiryOf, ttlOf } from './expiry.js';
+
+/** Resilience4j's three, and `FORCE_CLOSED`, which lets every call through but goes on judging them. */
+const UPDATES = new Map<string, ForcedState | null>([
+  ['CLOSE', null],
+  ['FORCE_OPEN', 'FORCED_OPEN'],
+  ['FORCE_CLOSED', 'FORCED_CLOSED'],
+  ['DISABLE', 'DISABLED'],
+]);
+
+export function circuitbreakersEndpoint({ breakers, forced, clock }: Registry): Endpoint {
+  const describe = ({ name, judge, config, refusals, state }: Breaker): object => {
+    const { calls, failures, slowCalls, slowFailures } = judge.counts(clock.now());
+    // Resilience4j gives -1 until there are enough calls to judge by.
+    const rate = (part: number): string => percent(calls < Math.max(1, judge.minCalls) ? -1 : (part * 100) / calls);
+    return {
+      failureRate: rate(failures),
+      slowCallRate: rate(slowCalls),
+      failureRateThreshold: percent(config.failurePercent),
+      slowCallRateThreshold: percent(config.slowPercent),
+      bufferedCalls: calls,
+      failedCalls: failures,
+      slowCalls,
+      slowFailedCalls: slowFailures,
+      notPermittedCalls: refusals,
+      state,
+      expiresAt: expiryOf(forced.get(name)),
+    };
+  };
+
+  return {
+    id: 'circuitbreakers',
+    routes: {
+      'GET /': () => {
+        const sorted = [...breakers].sort(([a], [b]) => (a < b ? -1 : 1));
+        return { circuitBreakers: Object.fromEntries(sorted.map(([name, breaker]) => [name, describe(breaker)])) };
+      },
+      'POST /:name': ({ params: { name = '' }, body, caller }) => {
+        const breaker = breakers.get(name);
+        if (!breaker) throw new EndpointError(404, 'There is no such circuit breaker');
+        const { updateState, ttlSeconds } = membersOf(body, 'updateState', 'ttlSeconds');
+        const state = typeof updateState === 'string' ? UPDATES.get(updateState.toUpperCase()) : undefined;
+        if (state === undefined)
+          throw new EndpointError(400, `updateState must be one of ${[...UPDATES.keys()].join(', ')}`);
+        if (!forced.set(name, state, { by: caller?.name ?? 'anonymous', ttlMs: ttlOf(ttlSeconds, state === null) })) {
+          throw new EndpointError(409, `${MAX_OVERRIDES} circuits are already forced; reset some first`);
+        }
+        return {
+          circuitBreakerName: name,
+          currentState: breaker.state,
+          message: `${name} is now ${breaker.state}`,
+          expiresAt: expiryOf(forced.get(name)),
+        };
+      },
+    },
+  };
+}
+
+function percent(value: number): string {
+  return `${value.toFixed(1)}%`;
+}

@@ -1,0 +1,19 @@
+import { type Context, context } from '@opentelemetry/api';
+
+/**
+ * A value that follows asynchronous work. It rides in OpenTelemetry's context, because each further
+ * `AsyncLocalStorage` slows every promise in the process.
+ */
+export class ContextSlot<Value> {
+  readonly #key = Symbol();
+
+  readonly get = (): Value | undefined => context.active().getValue(this.#key) as Value | undefined;
+
+  set(parent: Context, value: Value): Context {
+    return parent.setValue(this.#key, value);
+  }
+
+  run<Result>(value: Value, work: () => Result): Result {
+    return context.with(this.set(context.active(), value), work);
+  }
+}
