@@ -12,7 +12,7 @@ import { Frame } from './middleware/frame.js';
 import { Guard } from './middleware/guard.js';
 import { createMiddleware, mountPathOf } from './middleware/middleware.js';
 import { startServerSpan } from './middleware/server-span.js';
-import { exposureSummary } from './middleware/summary.js';
+import { exposureSummary, unknownEndpoints } from './middleware/summary.js';
 import { SECTIONS } from './settings.js';
 import { urlOf } from './src/admin/addresses.js';
 import { describeApplication } from './src/admin/application.js';
@@ -21,6 +21,7 @@ import { systemClock as clock } from './src/clock.js';
 import { findRoot, readManifest } from './src/config/application-root.js';
 import { applicationSettings } from './src/config/application-settings.js';
 import { Settings } from './src/config/settings.js';
+import { refuseUnknown } from './src/errors.js';
 import { circuitsCheck } from './src/health/circuits.js';
 import { Health } from './src/health/health.js';
 import { Lifecycle } from './src/lifecycle.js';
@@ -38,6 +39,8 @@ import { createStreamCommand } from './src/resilience/stream-command.js';
 import { wrap } from './src/resilience/wrap.js';
 import { commandSpans } from './src/tracing/command-spans.js';
 import { ContextSlot } from './src/tracing/context-slot.js';
+import { hasForeignSdk } from './src/tracing/globals.js';
+import { otelSettings } from './src/tracing/settings.js';
 import { Tracing } from './src/tracing/tracing.js';
 
 /**
@@ -49,10 +52,13 @@ import { Tracing } from './src/tracing/tracing.js';
  * management.attach(app.listen(3000));
  */
 export function createManagement(options: ManagementOptions = {}): Management {
+  refuseUnknown('createManagement', options, ['name', 'config', 'configFile', 'root', 'authorize', 'transports']);
   const { config, configFile, transports } = options;
   const root = resolve(options.root ?? findRoot(process.env, process.argv));
   const manifest = readManifest(root);
-  const settings = new Settings(SECTIONS, { root, config, configFile, env: process.env });
+  // An application's own SDK may take `OTEL_*` values that ours would refuse.
+  const sections = SECTIONS.filter((section) => section !== otelSettings || !hasForeignSdk());
+  const settings = new Settings(sections, { root, config, configFile, env: process.env });
   const name = options.name || settings.read(applicationSettings).name || manifest.name || 'application';
   // First, so that a missing guard stops start-up before anything has been opened.
   const guard = new Guard(settings, options.authorize, (error) =>
@@ -94,7 +100,10 @@ export function createManagement(options: ManagementOptions = {}): Management {
     requests.set(startServerSpan(tracing, request, response), new RequestContext()),
   );
   // Deferred, so that it names the endpoints that the application adds next.
-  queueMicrotask(() => log('endpoints').info(exposureSummary(table, settings.current)));
+  queueMicrotask(() => {
+    log('endpoints').info(exposureSummary(table, settings.current));
+    for (const warning of unknownEndpoints(table, settings.current)) log('settings').warn(warning);
+  });
 
   lifecycle.onStart((server) => {
     const url = urlOf(server);
@@ -103,7 +112,7 @@ export function createManagement(options: ManagementOptions = {}): Management {
         name,
         url,
         managementPath: mountPathOf(mount) + table.basePath,
-        healthPath: table.get('health')?.path ?? '/health',
+        healthPath: table.get('health')?.path,
       });
     lifecycle.onStop(register({ settings, clock, reporter: log('admin'), describe }));
   });
@@ -111,7 +120,7 @@ export function createManagement(options: ManagementOptions = {}): Management {
   return {
     name,
     middleware,
-    settings: { get: (key) => settings.current.get(key), onChange: (listener) => settings.onChange(listener) },
+    settings: { get: (key) => settings.get(key), onChange: (listener) => settings.onChange(listener) },
     logger: (category) => logging.loggers.get(category),
     logProcessor: (processor) => logging.addProcessor(processor),
     command: (...definition) => createCommand(registry, ...definition),

@@ -2,7 +2,7 @@ import type { Manifest } from '../src/config/application-root.js';
 import { defineSection } from '../src/config/declaration.js';
 import type { Settings } from '../src/config/settings.js';
 import { text } from '../src/config/value-types.js';
-import { isSecretName, MASK, maskSecrets } from '../src/secrets.js';
+import { isSecretKey, MASK, maskSecrets } from '../src/secrets.js';
 import type { Endpoint } from './endpoint.js';
 
 export const infoSettings = defineSection({
@@ -21,7 +21,7 @@ export function infoEndpoint(name: string, { version, description }: Manifest, s
         const info: Tree = Object.create(null);
         const own = { 'app.name': name, 'app.description': description, 'build.version': version };
         for (const [key, value] of [...Object.entries(own), ...settings.read(infoSettings).values]) {
-          if (value !== undefined) put(info, key.split('.'), isSecretName(key) ? MASK : maskSecrets(value));
+          if (value !== undefined) put(info, key.split('.'), isSecretKey(key) ? MASK : maskSecrets(value));
         }
         return info;
       },

@@ -19,11 +19,13 @@ export function isParserError(error: unknown): error is { status: number } {
 
 /** The request's JSON, whether it is still in the stream, or an earlier body parser has taken it or failed on it. */
 export async function readBody(request: Request, parserError: { status: number } | undefined): Promise<unknown> {
-  if (Number(request.headers['content-length']) > MAX_BODY_BYTES || parserError?.status === 413) throw tooLarge();
+  if (Number(request.headers['content-length']) > MAX_BODY_BYTES) throw tooLarge();
+  if (parserError?.status === 413) throw new EndpointError(413, "The body is over the application's own limit");
   if (!hasBody(request)) return undefined;
 
   const body: unknown = request.readableEnded || parserError ? request.body : await collect(request);
-  if (Buffer.isBuffer(body) && body.length === 0) return undefined;
+  // A parser makes `{}` of an empty chunked body.
+  if (!parserError && !request.readableDidRead) return undefined;
   // A form parser would make `{"configuredLevel":"DEBUG"}` into an object that means something else.
   if (!isJson(request.headers['content-type'])) throw new EndpointError(415, 'Send the body as application/json');
   if (parserError) throw notJson();

@@ -14,7 +14,7 @@ export type Target = 'index' | 'nothing' | { readonly exposed: Exposed; readonly
 export class EndpointTable {
   basePath = '';
   exposed: readonly Exposed[] = [];
-  #endpoints: readonly Endpoint[] = [];
+  endpoints: readonly Endpoint[] = [];
   /** Longest first, so that an endpoint below another's path is found. */
   #paths: { prefix: string; exposed: Exposed }[] = [];
 
@@ -22,8 +22,8 @@ export class EndpointTable {
     private readonly settings: Settings,
     private readonly guard: Guard,
   ) {
-    settings.require((snapshot) => this.#expose(this.#endpoints, snapshot));
-    settings.onChange(() => this.#rebuild(this.#endpoints));
+    settings.require((snapshot) => this.#expose(this.endpoints, snapshot));
+    settings.onChange(() => this.#rebuild(this.endpoints));
     this.#rebuild([]);
   }
 
@@ -32,13 +32,13 @@ export class EndpointTable {
     if (typeof id !== 'string' || !endpointId.parse(id)) {
       throw new TypeError(`The endpoint id is ${JSON.stringify(id)}; expected ${endpointId.expected}`);
     }
-    if (this.#endpoints.some((each) => squashed(each.id) === squashed(id))) {
+    if (this.endpoints.some((each) => squashed(each.id) === squashed(id))) {
       throw new Error(`An endpoint with the id ${id} already exists`);
     }
     if (routesOf({ ...endpoint, routes: endpoint.routes ?? {} }).length === 0) {
       throw new TypeError(`The endpoint ${id} needs routes, such as { 'GET /': () => value }`);
     }
-    this.#rebuild([...this.#endpoints, endpoint]);
+    this.#rebuild([...this.endpoints, endpoint]);
   }
 
   get(id: string): Exposed | undefined {
@@ -77,7 +77,7 @@ export class EndpointTable {
 
   #rebuild(endpoints: readonly Endpoint[]): void {
     this.exposed = this.#expose(endpoints, this.settings.current);
-    this.#endpoints = endpoints;
+    this.endpoints = endpoints;
     this.basePath = this.settings.read(webSettings).basePath;
     this.#paths = this.exposed
       .flatMap((exposed) =>

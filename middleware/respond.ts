@@ -1,6 +1,9 @@
+import { once } from 'node:events';
+import { ReadStream } from 'node:fs';
 import { type ServerResponse, STATUS_CODES } from 'node:http';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import { ReadableStream } from 'node:stream/web';
 import { type EndpointError, Reply } from '../actuators/endpoint.js';
 
 /** Admin rewrites what it gets as `application/json`, taking it for Spring Boot 1. So this is sent whatever is asked. */
@@ -8,7 +11,10 @@ const ACTUATOR_JSON = 'application/vnd.spring-boot.actuator.v3+json';
 
 /** Sends what a handler returned. */
 export async function respond(response: ServerResponse, result: unknown): Promise<void> {
-  const { status, body, headers } = result instanceof Reply ? result : replyOf(result);
+  const { status, body: given, headers } = result instanceof Reply ? result : replyOf(result);
+  const body = given instanceof ReadableStream ? Readable.fromWeb(given) : given;
+  // A file that cannot be opened must fail while an error can still be sent.
+  if (body instanceof ReadStream && body.pending) await once(body, 'ready');
   const isRaw = typeof body === 'string' || body instanceof Uint8Array || body instanceof Readable;
   const payload = isRaw ? body : JSON.stringify(body);
 

@@ -30,7 +30,7 @@ const topLevelRoutes = new WeakSet<object>();
 export function routeTemplate(request: Request): string | undefined {
   const route: { path: unknown } | undefined = request.route;
   if (!route) return undefined;
-  const own = String(route.path);
+  const own = [route.path].flat().join('|');
   if (topLevelRoutes.has(route)) return own;
 
   const appPath = (request.app as Application).path().replace(/\/+/g, '/').replace(/\/$/, '');

@@ -14,14 +14,15 @@ const SWEEP_MS = 25;
  * @param onClosing Told when anyone calls `server.close()`. The `close` event would be too late: it waits for the
  * streams that we have yet to end.
  */
-export function drainer(server: Server, clock: Clock, onClosing: () => void): () => Promise<void> {
+export function drainer(server: Server, clock: Clock, onClosing: () => Promise<void>): () => Promise<void> {
   const closed = new Promise((resolve) => server.once('close', resolve));
   const close = server.close.bind(server);
   let isClosing = false;
   server.close = ((done) => {
     isClosing = true;
-    onClosing();
-    return close(done);
+    const finished = onClosing();
+    // The usual callback is `process.exit`, which must not come before we have deregistered and flushed.
+    return close((error) => finished.then(() => done?.(error)));
   }) as HttpServer['close'] & HttpsServer['close'];
 
   // Node does not count a connection as idle until it has carried a request, and browsers open some ahead of need.

@@ -12,3 +12,19 @@ export function codeOf(error: unknown): string | undefined {
   const { code, cause } = (error ?? {}) as { code?: unknown; cause?: { code?: unknown } };
   return [code, cause?.code].find((found) => typeof found === 'string');
 }
+
+/** Untyped callers who misspell an option would otherwise get its default, and never learn why. */
+export function refuseUnknown(name: string, options: object, known: readonly string[]): void {
+  const unknown = Object.keys(options).find((option) => !known.includes(option));
+  if (unknown) throw new TypeError(`${name} has the unknown option ${unknown}; expected one of ${known.join(', ')}`);
+}
+
+/** Calls a user's function. What it throws, at once or as a promise, goes to `onError` and no further. */
+export function callSafely<Arg>(run: (arg: Arg) => unknown, arg: Arg, onError: (error: unknown) => void): void {
+  try {
+    const result = run(arg);
+    if (result instanceof Promise) result.catch(onError);
+  } catch (error) {
+    onError(error);
+  }
+}

@@ -53,7 +53,7 @@ export class Lifecycle {
     };
     if (server.listening) start();
     else server.once('listening', start);
-    this.#drain = drainer(server, this.clock, () => void this.close());
+    this.#drain = drainer(server, this.clock, () => this.close());
   }
 
   /** Runs once the server listens, or at once if it already does. */

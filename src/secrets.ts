@@ -2,17 +2,26 @@ export const MASK = '******';
 
 const SECRET_WORDS =
   'password|passwd|pwd|passphrase|secret|token|authorization|cookies?|credentials?|signature|jwt|' +
-  '(?:api|access|private|secret)[-_]?key';
+  '(?:api|access|private|secret)[-_.]?key';
 
-const SECRET_NAME = new RegExp(`(?:${SECRET_WORDS}|^auth|^pass)$`, 'i');
+const SECRET_NAME = new RegExp(
+  `(?:${SECRET_WORDS}|^auth|^pass)$|password(?:confirm|hash|repeat)|password_confirm`,
+  'i',
+);
 
 /** Whether a field, header or setting with this name holds a credential. */
 export function isSecretName(name: string): boolean {
   return SECRET_NAME.test(name);
 }
 
+/** The same for a dotted key, where everything below a secret is secret too. */
+export function isSecretKey(key: string): boolean {
+  const segments = key.split('.');
+  return segments.some((segment, index) => isSecretName(segment) || isSecretName(`${segments[index - 1]}.${segment}`));
+}
+
 const MAY_HOLD_SECRET = /[=@"]|Bearer |Basic /;
-const URL_PASSWORD = /(:\/\/[^\s/:@]*:)[^\s/]*@/g;
+const URL_PASSWORD = /(:\/\/[^\s/:@[]*:)(?!\d+[/?#])[^\s"]{0,500}@/g;
 const URL_TOKEN = /(https?:\/\/)[^\s/:@]+@/g;
 const PARAMETER = new RegExp(`((?:${SECRET_WORDS}|[?&](?:key|sig|code))=)[^\\s&;"']+`, 'gi');
 const JSON_MEMBER = new RegExp(`((?:${SECRET_WORDS})"\\s*:\\s*")(?:[^"\\\\]|\\\\.)*`, 'gi');

@@ -79,3 +79,11 @@ test('two management objects share no levels, commands or names', async () => {
   await b.stranger.get('/');
   expect(await b.logged()).toMatch(/\[b,.*\] heard/);
 });
+
+test('the callback of server.close comes after the hooks, so it may exit the process', async () => {
+  const { management, server } = await serve();
+  const hook = vi.fn(() => new Promise(setImmediate));
+  management.onClose(hook);
+  await new Promise((resolve) => server.close(resolve));
+  expect(hook).toHaveResolved();
+});

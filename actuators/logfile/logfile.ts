@@ -24,7 +24,8 @@ export const logfileSettings = defineSection({
 export function logfileEndpoint(root: string, settings: Settings): Endpoint {
   const path = settings.read(logfileSettings).path ?? settings.read(loggingSettings).file;
   const files = path === undefined ? undefined : new LogFiles(root, path);
-  let hasExisted = false;
+  // Our own output creates its file at start-up.
+  let hasExisted = path === settings.read(loggingSettings).file;
 
   const open = async (found: string | undefined) => (found === undefined ? undefined : openContent(found));
   // We send no validator, so none that a client offers can match.

@@ -11,10 +11,15 @@ export function replyWithRange(content: Content, header: string | undefined): Re
   const { size } = content;
   if (header === undefined || !/^bytes=/i.test(header)) return streamed(content, 200, 0, size);
 
+  const specs = header
+    .slice('bytes='.length)
+    .split(',')
+    .map((spec) => spec.trim())
+    .filter(Boolean);
+  const isWellFormed = specs.every((spec) => /^(\d+-\d*|-\d+)$/.test(spec));
   // A suffix longer than the content means all of it.
-  const clamped = header.replace(/(?<=[=,]\s*)-(\d+)(?=\s*(,|$))/g, (_, length) => `-${Math.min(+length, size)}`);
-  const isWellFormed = /^bytes=[\s,]*(?:(?:\d+-\d*|-\d+)\s*(?:,[\s,]*|$))+$/i.test(header);
-  const ranges = isWellFormed ? parseRange(size, clamped, { combine: true }) : -1;
+  const clamped = specs.map((spec) => (spec.startsWith('-') ? `-${Math.min(-spec, size)}` : spec));
+  const ranges = isWellFormed ? parseRange(size, `bytes=${clamped}`, { combine: true }) : -1;
   const [range, another] = typeof ranges === 'number' ? [] : ranges;
   if (!range) return unsatisfiable(content);
   return another ? streamed(content, 200, 0, size) : streamed(content, 206, range.start, range.end + 1);

@@ -13,8 +13,8 @@ interface Service {
   readonly url: string | undefined;
   /** The mount prefix and the base path. */
   readonly managementPath: string;
-  /** Below the base path. */
-  readonly healthPath: string;
+  /** Below the base path, if health is exposed. */
+  readonly healthPath: string | undefined;
 }
 
 /** What Admin is told about the service. */
@@ -22,6 +22,7 @@ export function describeApplication(snapshot: Snapshot, service: Service): Appli
   const { name = service.name, serviceBaseUrl, healthUrl, metadata, sendCredentials } = snapshot.read(adminSettings);
   const serviceUrl = serviceBaseUrl ?? service.url;
   if (!serviceUrl) throw new Error('the server has no port; set spring.boot.admin.client.instance.service-base-url');
+  if (!healthUrl && !service.healthPath) throw new Error('Admin needs the health endpoint, which is not exposed');
   const managementUrl = publicManagementUrl(snapshot, service.managementPath) ?? serviceUrl + service.managementPath;
   return {
     name,

@@ -25,7 +25,8 @@ interface RegistrationOptions {
 /** Keeps the service registered with Admin, which forgets it on a restart. Returns the function that ends that. */
 export function register({ settings, clock, reporter, describe }: RegistrationOptions): () => Promise<void> {
   const outage = new Outage(reporter, 'Registering with Spring Boot Admin');
-  let current: { server: string; id: string } | undefined;
+  /** Our id at each server that has taken us. After a failover there is more than one. */
+  const ids = new Map<string, string>();
 
   const send = async (server: string, method: string, path: string, body?: Application): Promise<string> => {
     const { username, password = '', timeoutMs } = settings.read(adminSettings);
@@ -44,26 +45,26 @@ export function register({ settings, clock, reporter, describe }: RegistrationOp
     return text;
   };
 
-  const leave = async (): Promise<void> => {
-    const left = current;
-    current = undefined;
-    if (left) await send(left.server, 'DELETE', `/instances/${left.id}`).catch((error) => outage.failed(error));
+  const leave = async (...servers: string[]): Promise<void> => {
+    const requests = servers.map((server) => send(server, 'DELETE', `/instances/${ids.get(server)}`));
+    for (const server of servers) ids.delete(server);
+    await Promise.all(requests.map((request) => request.catch((error) => outage.failed(error))));
   };
 
   const attempt = async (): Promise<void> => {
     const { urls = [], enabled } = settings.read(adminSettings);
-    if (!enabled || urls.length === 0) return leave();
+    if (!enabled || urls.length === 0) return leave(...ids.keys());
     let failure: unknown;
     for (const server of urls) {
       try {
         const id = /"id"\s*:\s*"([\w:-]+)"/.exec(await send(server, 'POST', '/instances', describe()))?.[1];
         if (!id) throw new Error(`${splitCredentials(server).url} did not answer as Admin does`);
         outage.succeeded();
-        if (current?.id !== id) {
-          await leave();
+        if (ids.get(server) !== id) {
+          if (ids.has(server)) await leave(server);
           reporter.info(`Registered with Spring Boot Admin at ${splitCredentials(server).url} as ${id}`);
         }
-        current = { server, id };
+        ids.set(server, id);
         return;
       } catch (error) {
         failure = error;
@@ -81,6 +82,6 @@ export function register({ settings, clock, reporter, describe }: RegistrationOp
     stop();
     // A POST that arrived after the DELETE would leave the service listed for good.
     await latest;
-    if (settings.read(adminSettings).deregister) await leave();
+    if (settings.read(adminSettings).deregister) await leave(...ids.keys());
   };
 }

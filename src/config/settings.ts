@@ -2,7 +2,7 @@ import { type Stats, statSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { type Clock, repeat } from '../clock.js';
-import { messageOf } from '../errors.js';
+import { callSafely, messageOf } from '../errors.js';
 import type { Reporter } from '../outage.js';
 import { keysOf, type Section, type Values } from './declaration.js';
 import { type LoadOptions, load } from './load.js';
@@ -12,11 +12,17 @@ import { validate } from './validation.js';
 /** Polling, unlike `fs.watch`, sees an editor's rename, Kubernetes' symlink swap and a network share alike. */
 export const POLL_MS = 400;
 
+const MAX_ASKED_KEYS = 1000;
+const MISSING = 'missing';
+
 /** The current settings. A reload replaces them whole or not at all. */
 export class Settings {
   #current: Snapshot;
   #warnings: string[];
   #versions = new Map<string, string>();
+  /** The files that the current settings came from. */
+  #files: string[];
+  readonly #asked = new Set<string>();
   #reporter: Reporter | undefined;
   readonly #rules: ((snapshot: Snapshot) => unknown)[] = [];
   readonly #listeners = new Set<() => void>();
@@ -27,10 +33,18 @@ export class Settings {
   ) {
     this.#current = this.#load();
     this.#warnings = validate(this.#current, sections);
+    this.#files = this.#existing();
   }
 
   get current(): Snapshot {
     return this.#current;
+  }
+
+  /** A key that has been read once must stay readable, so a reload that breaks its placeholders is refused. */
+  get(key: string): string | undefined {
+    const value = this.#current.get(key);
+    if (this.#asked.size < MAX_ASKED_KEYS) this.#asked.add(key);
+    return value;
   }
 
   read<S extends Section>(section: S, name?: string, inCode?: Partial<Values<S>>): Values<S> {
@@ -71,6 +85,10 @@ export class Settings {
       next = this.#load();
       warnings = validate(next, this.sections);
       for (const rule of this.#rules) rule(next);
+      for (const key of this.#asked) next.get(key);
+      // Losing a file would lose its restrictions too, and is more often a slip than a wish.
+      const gone = this.#files.find((path) => this.#versions.get(path) === MISSING);
+      if (gone) throw new Error(`${gone} is gone; to drop its settings, leave it empty or restart`);
     } catch (error) {
       this.#reporter?.warn(`The settings were not reloaded, and the last good ones stay: ${messageOf(error)}`);
       return;
@@ -78,13 +96,9 @@ export class Settings {
     const news = [...warnings.filter((each) => !this.#warnings.includes(each)), ...this.#restartsNeeded(next)];
     this.#current = next;
     this.#warnings = warnings;
-    for (const listener of [...this.#listeners]) {
-      try {
-        listener();
-      } catch (error) {
-        news.push(`A settings listener failed: ${messageOf(error)}`);
-      }
-    }
+    this.#files = this.#existing();
+    const onError = (error: unknown) => this.#reporter?.warn(`A settings listener failed: ${messageOf(error)}`);
+    for (const listener of [...this.#listeners]) callSafely(listener, undefined, onError);
     this.#reporter?.info('The settings were reloaded');
     for (const warning of news) this.#reporter?.warn(warning);
   }
@@ -100,6 +114,10 @@ export class Settings {
     } finally {
       this.#versions = versions;
     }
+  }
+
+  #existing(): string[] {
+    return [...this.#versions].filter(([, version]) => version !== MISSING).map(([path]) => path);
   }
 
   #restartsNeeded(next: Snapshot): string[] {
@@ -121,5 +139,5 @@ function versionNow(path: string): string {
 }
 
 function versionOf(stats: Stats | undefined): string {
-  return stats ? `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}` : 'missing';
+  return stats ? `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}` : MISSING;
 }

@@ -1,4 +1,4 @@
-import { keysOf, type Section } from './declaration.js';
+import { hasName, keysOf, type Section } from './declaration.js';
 import { canonical, distance, segmentsOf, squashed } from './keys.js';
 import type { Snapshot } from './snapshot.js';
 import type { Entry, Source } from './source.js';
@@ -11,31 +11,41 @@ const NEAR_MISS = 2;
 
 /** Reads every declared setting that any source sets, which throws on a wrong value. Returns warnings for the rest. */
 export function validate(snapshot: Snapshot, sections: readonly Section[]): string[] {
-  const declared = sections.flatMap((section) =>
-    Object.values(section.settings).flatMap((each) => keysOf(section, each).map((key) => ({ section, key }))),
-  );
-  const names = new Map(sections.map((section) => [section, new Set(['default'])]));
-  const warnings: string[] = [];
+  for (const section of sections) {
+    for (const name of ['default', ...namesIn(snapshot, section).keys()]) snapshot.read(section, name);
+  }
+  const declared = sections.flatMap(allKeysOf);
+  return snapshot.sources.flatMap((source) => {
+    const ours = source.entries.filter((entry) => entry.value !== '' && isOurs(entry, source));
+    const matchers = ours.length > 0 ? declared.map((key) => matcherFor(key, source)) : [];
+    return ours.flatMap((entry) => {
+      const id = source.idOf(entry.key);
+      if (matchers.some((matcher) => matcher.test(id))) return [];
+      const nearest = nearestKey(entry, declared);
+      if (source.isEnvironment && nearest.distance > NEAR_MISS) return [];
+      return `${entry.key} (${entry.origin}) is not a known setting; did you mean ${nearest.key}?`;
+    });
+  });
+}
 
-  for (const source of snapshot.sources) {
-    const matchers = declared.map(({ section, key }) => ({ section, matcher: matcherFor(key, source) }));
+/** The names for which a section has settings, each with one entry that uses it. */
+export function namesIn(snapshot: Snapshot, section: Section): Map<string, Entry> {
+  const names = new Map<string, Entry>();
+  const keys = allKeysOf(section).filter(hasName);
+  for (const source of keys.length > 0 ? snapshot.sources : []) {
+    const matchers = keys.map((key) => matcherFor(key, source));
     for (const entry of source.entries) {
       const id = source.idOf(entry.key);
-      let isKnown = false;
-      for (const { section, matcher } of matchers) {
-        const match = matcher.exec(id);
-        if (match?.[1]) names.get(section)?.add(match[1]);
-        isKnown ||= match !== null;
+      for (const [, name = ''] of matchers.map((matcher) => matcher.exec(id)).filter((match) => match !== null)) {
+        names.set(name, entry);
       }
-      if (isKnown || entry.value === '' || !isOurs(entry, source)) continue;
-      const nearest = nearestKey(entry, declared);
-      if (source.isEnvironment && nearest.distance > NEAR_MISS) continue;
-      warnings.push(`${entry.key} (${entry.origin}) is not a known setting; did you mean ${nearest.key}?`);
     }
   }
+  return names;
+}
 
-  for (const [section, found] of names) for (const name of found) snapshot.read(section, name);
-  return warnings;
+function allKeysOf(section: Section): string[] {
+  return Object.values(section.settings).flatMap((declaration) => keysOf(section, declaration));
 }
 
 /** Matches the id of a declared key or of one of its list items, and captures the name in it. */
@@ -51,12 +61,13 @@ function isOurs({ key }: Entry, source: Source): boolean {
   );
 }
 
-function nearestKey(entry: Entry, declared: { key: string }[]): { key: string; distance: number } {
+function nearestKey(entry: Entry, declared: string[]): { key: string; distance: number } {
   const written = /__|[.:]/.test(entry.key) ? segmentsOf(entry.key) : entry.key.toLowerCase().split('_');
   const id = squashed(entry.key);
   return declared
-    .flatMap(({ key }) => withNamesFrom(written, key))
-    .map((key) => ({ key, distance: distance(id, squashed(key)) }))
+    .filter((key) => id.startsWith(squashed(segmentsOf(key)[0] ?? '')))
+    .flatMap((key) => withNamesFrom(written, key))
+    .map((key) => ({ key, distance: distance(id, squashed(key.replace('<name>', ''))) }))
     .reduce((best, each) => (each.distance < best.distance ? each : best));
 }
 
@@ -64,6 +75,9 @@ function nearestKey(entry: Entry, declared: { key: string }[]): { key: string; d
 function withNamesFrom(written: string[], key: string): string[] {
   const at = key.split('.').findIndex((segment) => segment.startsWith('*'));
   if (at < 0) return [key];
-  const lengths = key.endsWith('**') ? [written.length] : [1, 2, 3];
-  return lengths.map((length) => key.replace(/\*+/, () => written.slice(at, at + length).join('.') || '<name>'));
+  // A map's key is the end of what was written. A name is the middle, and leaves a setting after it.
+  const names = [0, 1, 2].map((n) =>
+    key.endsWith('**') ? written.slice(at + n) : written.slice(at, -1).slice(0, n + 1),
+  );
+  return names.map((name) => key.replace(/\*+/, () => name.join('.') || '<name>'));
 }

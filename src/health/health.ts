@@ -1,6 +1,6 @@
 import { type Clock, within } from '../clock.js';
 import { messageOf } from '../errors.js';
-import { maskSecrets } from '../secrets.js';
+import { isSecretName, MASK, maskSecrets } from '../secrets.js';
 
 /** Worst first, as Spring orders them. */
 const STATUSES = ['DOWN', 'OUT_OF_SERVICE', 'UP', 'UNKNOWN'] as const;
@@ -77,18 +77,24 @@ async function resultOf(check: HealthCheck, signal: AbortSignal): Promise<Health
     const result: Partial<HealthResult> | undefined = await check({ signal });
     const status = STATUSES.find((each) => each === String(result?.status).toUpperCase());
     if (!status) return down(`The check must return a status, one of ${STATUSES.join(', ')}`);
-    return { status, details: result?.details && JSON.parse(JSON.stringify(result.details, asText)) };
+    return { status, details: result?.details && shown(result.details) };
   } catch (error) {
     return down(messageOf(error));
   }
 }
 
 function down(error: string): HealthResult {
-  return { status: 'DOWN', details: { error: asText('error', error) } };
+  return { status: 'DOWN', details: shown({ error }) };
 }
 
-/** Admin inserts string details into its page as HTML, so no angle bracket may reach it. */
-function asText(_key: string, value: unknown): unknown {
+function masked(key: string, value: unknown): unknown {
+  const isObject = typeof value === 'object' && value !== null;
+  if (isSecretName(key) && !isObject) return MASK;
   if (typeof value === 'bigint') return String(value);
-  return typeof value === 'string' ? maskSecrets(value).replaceAll('<', '‹').replaceAll('>', '›') : value;
+  return typeof value === 'string' ? maskSecrets(value) : value;
+}
+
+/** Admin inserts details into its page as HTML, so no angle bracket may reach it. */
+function shown(details: object): Record<string, unknown> {
+  return JSON.parse(JSON.stringify(details, masked).replaceAll('<', '‹').replaceAll('>', '›'));
 }

@@ -7,6 +7,10 @@ const ARCHIVE = /\.(gz|tgz|zip|bz2|xz|zst|br|lz4|7z|rar|tar)$/i;
 /** What rotating loggers keep beside their logs. */
 const BOOKKEEPING = /(-audit\.json|\.lock|\.lck|\.pid|\.tmp)$/i;
 
+/** A path that is set too wide must not hand out settings, keys or code. */
+const NOT_A_LOG =
+  /\.(ya?ml|properties|toml|ini|conf|env|pem|key|crt|p12|pfx|[cm]?[jt]s|sh|md)$|^(app(settings|lication)|package|tsconfig).*\.json$/i;
+
 /** Files are examined this many at a time, so that a large folder leaves the event loop and the thread pool free. */
 const STAT_BATCH = 64;
 
@@ -28,7 +32,9 @@ export class LogFiles {
 
   /** The member with this file name. The name is only ever compared, so it cannot lead outside the set. */
   async named(name: string): Promise<string | undefined> {
-    const members = (await isFile(this.#path)) ? await this.#withRotated() : await this.#members();
+    const stats = await stat(this.#path).catch(() => undefined);
+    const isExact = stats ? stats.isFile() : !isDynamicPattern(this.given);
+    const members = isExact ? await this.#withRotated() : await this.#members();
     return newest(members.filter((path) => basename(path) === name));
   }
 
@@ -51,7 +57,7 @@ export class LogFiles {
 }
 
 function isLog(name: string): boolean {
-  return !name.startsWith('.') && !ARCHIVE.test(name) && !BOOKKEEPING.test(name);
+  return !name.startsWith('.') && ![ARCHIVE, BOOKKEEPING, NOT_A_LOG].some((pattern) => pattern.test(name));
 }
 
 /** Links are left out, because one could point at any file. */

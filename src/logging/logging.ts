@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import type { transport } from 'winston';
 import type { Clock } from '../clock.js';
 import type { Settings } from '../config/settings.js';
-import { messageOf } from '../errors.js';
+import { callSafely, messageOf } from '../errors.js';
 import { Outage } from '../outage.js';
 import { FORMATS, type Format } from './formats.js';
 import type { Emit } from './logger.js';
@@ -25,7 +25,7 @@ interface LoggingOptions {
 export class Logging {
   readonly loggers = new Loggers((...call) => this.#emit(...call));
   readonly #clock: Clock;
-  readonly #processors: { run: LogProcessor; outage: Outage }[] = [];
+  readonly #processors: { run: LogProcessor; onError: (error: unknown) => void }[] = [];
   readonly #lasting: LogOutput[] = [];
   #outputs: LogOutput[] = [];
   #format: Format = FORMATS.text;
@@ -36,20 +36,21 @@ export class Logging {
     const { file } = settings.read(loggingSettings);
     if (file) this.#lasting.push(new FileOutput(resolve(root, file), this.#outage('Writing the log file')));
     if (transports.length > 0) this.#lasting.push(new WinstonOutput(transports, this.#outage('A winston transport')));
-    const console = new ConsoleOutput(process.stdout, this.#outage('Writing to standard output'));
+    const stdout = new ConsoleOutput(process.stdout, this.#outage('Writing to standard output'));
 
     const apply = (): void => {
       const values = settings.read(loggingSettings);
       this.loggers.configure(values.levels);
       this.#format = FORMATS[values.format];
-      this.#outputs = values.console ? [...this.#lasting, console] : this.#lasting;
+      this.#outputs = values.console ? [...this.#lasting, stdout] : this.#lasting;
     };
     apply();
     settings.onChange(apply);
   }
 
   addProcessor(run: LogProcessor): void {
-    this.#processors.push({ run, outage: this.#outage('A log processor') });
+    const outage = this.#outage('A log processor');
+    this.#processors.push({ run, onError: (error) => outage.failed(error) });
   }
 
   async close(): Promise<void> {
@@ -79,19 +80,19 @@ export class Logging {
     // A processor that logs would otherwise call itself without end.
     if (this.#isProcessing) return;
     this.#isProcessing = true;
-    for (const { run, outage } of this.#processors) {
-      try {
-        run(record);
-      } catch (error) {
-        outage.failed(error);
-      }
-    }
+    for (const { run, onError } of this.#processors) callSafely(run, record, onError);
     this.#isProcessing = false;
     if (typeof record.message !== 'string') record.message = messageOf(record.message);
   }
 
   #outage(what: string): Outage {
-    return new Outage(this.loggers.get('steelcap.logging'), what);
+    const log = this.loggers.get('steelcap.logging');
+    const warn = (message: string): void => {
+      log.warn(message);
+      // The output that has failed may be the only one, and then nobody would hear.
+      if (this.#outputs.length <= 1) console.error(message);
+    };
+    return new Outage({ info: log.info, warn }, what);
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Section, Values } from '../config/declaration.js';
+import { refuseUnknown } from '../errors.js';
 import { checkName } from './names.js';
 import type { PolicyOptions } from './options.js';
 import { breakerSettings, commandSettings, poolSettings, rateLimitSettings, retrySettings } from './settings.js';
@@ -72,10 +73,4 @@ export function checked<S extends Section>(name: string, section: S, options: Pa
     return [[option, result]];
   });
   return Object.fromEntries(parsed);
-}
-
-/** Untyped callers would otherwise get the default, and never learn why. */
-function refuseUnknown(name: string, options: object, known: readonly string[]): void {
-  const unknown = Object.keys(options).find((option) => !known.includes(option));
-  if (unknown) throw new TypeError(`${name} has the unknown option ${unknown}; expected one of ${known.join(', ')}`);
 }

@@ -1,3 +1,4 @@
+import { callSafely } from '../errors.js';
 import type { CommandError, CommandRejectedError } from './errors.js';
 
 export type CallOutcome =
@@ -92,13 +93,6 @@ export class Events {
   }
 
   emit<Name extends keyof Listeners>(name: Name, event: ResilienceEvents[Name]): void {
-    for (const listener of this.listeners[name]) {
-      try {
-        const result = listener(event);
-        if (result instanceof Promise) result.catch(this.onError);
-      } catch (error) {
-        this.onError(error);
-      }
-    }
+    for (const listener of this.listeners[name]) callSafely(listener, event, this.onError);
   }
 }

@@ -2,6 +2,7 @@ import type { TextMapPropagator } from '@opentelemetry/api';
 import { B3InjectEncoding, B3Propagator } from '@opentelemetry/propagator-b3';
 import { core } from '@opentelemetry/sdk-node';
 import type { Snapshot } from '../config/snapshot.js';
+import { withB3Wish } from './sampler.js';
 import { otelSettings, tracingSettings } from './settings.js';
 
 /** In the order of reading, where a later format replaces what an earlier one found. */
@@ -25,8 +26,12 @@ export function createPropagator(snapshot: Snapshot): TextMapPropagator {
     return new core.CompositePropagator({ propagators: chosen.map(([, create]) => create()) });
   };
   const [reader, writer] = [composite(consume), composite(produce)];
+  const readsB3 = reader.fields().some((name) => name.includes('b3'));
   return {
-    extract: (context, carrier, getter) => reader.extract(context, carrier, getter),
+    extract(context, carrier, getter) {
+      const extracted = reader.extract(context, carrier, getter);
+      return readsB3 ? withB3Wish(extracted, carrier, getter) : extracted;
+    },
     inject: (context, carrier, setter) => writer.inject(context, carrier, setter),
     fields: () => writer.fields(),
   };

@@ -6,6 +6,7 @@ import { core, resources, tracing } from '@opentelemetry/sdk-node';
 import type { Snapshot } from '../config/snapshot.js';
 import { splitCredentials } from '../http-url.js';
 import { Outage, type Reporter } from '../outage.js';
+import { createSampler } from './sampler.js';
 import { otelSettings, tracingSettings } from './settings.js';
 
 const OTLP_EXPORTERS = { 'http/protobuf': ProtobufExporter, 'http/json': JsonExporter, grpc: GrpcExporter };
@@ -22,15 +23,7 @@ export function createProvider(name: string, snapshot: Snapshot, reporter: Repor
   const spanProcessors = [...exporters(snapshot)].map(
     ([target, exporter]) => new tracing.BatchSpanProcessor(watched(exporter, reporter, target)),
   );
-  return new tracing.BasicTracerProvider({ resource, sampler: sampler(snapshot), spanProcessors });
-}
-
-function sampler(snapshot: Snapshot): tracing.Sampler {
-  const { probability = 1 } = snapshot.read(tracingSettings);
-  const { sampler: name, samplerRatio } = snapshot.read(otelSettings);
-  const ratio = name === undefined ? probability : name.endsWith('ratio') ? samplerRatio : Number(name.endsWith('on'));
-  const root = ratio === 1 ? new tracing.AlwaysOnSampler() : new tracing.TraceIdRatioBasedSampler(ratio);
-  return name === undefined || name.startsWith('parentbased') ? new tracing.ParentBasedSampler({ root }) : root;
+  return new tracing.BasicTracerProvider({ resource, sampler: createSampler(snapshot), spanProcessors });
 }
 
 function* exporters(snapshot: Snapshot): Generator<[target: string, tracing.SpanExporter]> {

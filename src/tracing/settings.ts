@@ -110,7 +110,8 @@ export const otelSettings = defineSection({
     },
     otlpBase: {
       key: 'exporter.otlp.endpoint',
-      type: url,
+      // gRPC's form may have no scheme.
+      type: { ...url, parse: (value: string) => url.parse(/^[\w.-]+:\d+$/.test(value) ? `https://${value}` : value) },
       fixed: true,
       description: "A collector's base URL, used where no endpoint for traces is set.",
     },

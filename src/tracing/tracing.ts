@@ -50,7 +50,7 @@ export class Tracing implements Tenant {
     settings: Settings,
     reporter: Reporter,
   ) {
-    const isEnabled = settings.read(tracingSettings).enabled && !settings.read(otelSettings).disabled;
+    const isEnabled = settings.read(tracingSettings).enabled && (this.isGuest || !settings.read(otelSettings).disabled);
     this.#ownProvider = isEnabled && !this.isGuest ? createProvider(name, settings.current, reporter) : undefined;
     this.provider = this.#ownProvider ?? trace.getTracerProvider();
     this.propagator = this.isGuest ? propagation : createPropagator(settings.current);

@@ -6,7 +6,7 @@ import { serve } from '../support/service.js';
 
 test('a check that is down gives 503, with details for operators only', async () => {
   const { management, operator, stranger } = await serve();
-  management.health('db', async () => ({ status: 'UP', details: { pool: 4 } }));
+  management.health('db', async () => ({ status: 'UP', details: { pool: 4, password: 'x', '<i>': 1 } }));
   management.health('mail', () => Promise.reject(new Error('smtp://me:hunter2@mail said <b>no</b>')));
 
   await stranger
@@ -14,7 +14,9 @@ test('a check that is down gives 503, with details for operators only', async ()
     .expect(503, { status: 'DOWN' })
     .expect('content-type', /actuator\.v3\+json/);
   await stranger.get('/actuator/health/db').expect(404);
-  await operator.get('/actuator/health/db').expect(200, { status: 'UP', details: { pool: 4 } });
+  await operator
+    .get('/actuator/health/db')
+    .expect(200, { status: 'UP', details: { pool: 4, password: '******', '‹i›': 1 } });
   await operator.get('/actuator/health/nope').expect(404);
   const { body } = await operator.get('/actuator/health').expect(503);
   expect(body.components.mail).toEqual({ status: 'DOWN', details: { error: 'smtp://me:******@mail said ‹b›no‹/b›' } });

@@ -4,7 +4,8 @@ import { serve } from '../support/service.js';
 test('info shows the package and the info settings, without secrets', async () => {
   const files = {
     'package.json': '{"name":"from-package","version":"2.1.0"}',
-    'application.yml': 'info:\n  team: {onCall: payments}\n  apiKey: abc\n  constructor.prototype.x: y',
+    'application.yml':
+      'info:\n  team: {onCall: payments}\n  apiKey: abc\n  secret.key: abc\n  credentials.value: abc\n  constructor.prototype.x: y',
   };
   const { body } = await (await serve({ name: undefined, files })).stranger.get('/actuator/info').expect(200);
   expect(body).toMatchObject({
@@ -13,5 +14,6 @@ test('info shows the package and the info settings, without secrets', async () =
     team: { onCall: 'payments' },
     apiKey: '******',
   });
+  expect(JSON.stringify(body)).not.toContain('abc');
   expect(({} as any).x).toBeUndefined();
 });

@@ -75,3 +75,23 @@ test('it moves on from a server that hangs or redirects, and follows no redirect
   await expect.poll(() => admin.requests.length, PATIENT).toBeGreaterThan(0);
   expect(elsewhere.requests).toEqual([]);
 });
+
+test('after a failover it leaves both servers', async () => {
+  const second = await peer(asAdmin);
+  const first = await peer((request, response) =>
+    second.requests.length > 0 ? asAdmin(request, response) : response.writeHead(503).end(),
+  );
+  const { management } = await serve({ config: client({ url: [first.url, second.url] }) });
+  await expect.poll(() => first.requests.length, PATIENT).toBeGreaterThan(1);
+  await management.close();
+  expect([first, second].map(({ requests }) => requests.at(-1)!.method)).toEqual(['DELETE', 'DELETE']);
+});
+
+test('without the health endpoint it says why it does not register', async () => {
+  const admin = await peer(asAdmin);
+  const { logged } = await serve({
+    config: { ...client({ url: admin.url }), 'management.endpoints.web.exposure.exclude': 'health' },
+  });
+  await expect.poll(logged).toContain('Admin needs the health endpoint');
+  expect(admin.requests).toEqual([]);
+});

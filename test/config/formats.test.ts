@@ -45,6 +45,7 @@ test('YAML anchors, merges and nulls', () => {
 });
 
 test('.properties escapes and documents', () => {
+  expect(read('application.properties', 'a.token:c2Vj==')('a.token')).toBe('c2Vj==');
   const get = read('application.properties', 'a\\ b=\\u00e9\\t\\\\\nu:http://h?q=1\n#---\nspring.profiles=x\nu=no');
   expect([get('a b'), get('u')]).toEqual(['é\t\\', 'http://h?q=1']);
 });

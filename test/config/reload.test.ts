@@ -1,4 +1,4 @@
-import { renameSync } from 'node:fs';
+import { renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { POLL_MS } from '../../src/config/settings.js';
@@ -54,7 +54,7 @@ test.each(['a: [2', 'a: 2\nlogging.format: xml'])(
 test('a change that needs a restart says so, and a failing listener stops no other', async () => {
   const { settings, save, warnings } = watched();
   const second = vi.fn();
-  settings.onChange(() => {
+  settings.onChange(async () => {
     throw new Error('oops');
   });
   settings.onChange(second);
@@ -64,4 +64,14 @@ test('a change that needs a restart says so, and a failing listener stops no oth
     expect.stringMatching(/^logging.file.name .*next start/),
     'A settings listener failed: oops',
   ]);
+});
+
+test('deleting a file, or breaking a key that the application reads, keeps the last good settings', async () => {
+  const { settings, save, root, warnings } = watched();
+  settings.get('a');
+  await save({ 'application.yml': 'a: ${nope}' });
+  rmSync(join(root, 'application.yml'));
+  await save({});
+  expect(settings.get('a')).toBe('1');
+  expect(warnings).toEqual([expect.stringContaining('${nope}'), expect.stringContaining('application.yml is gone')]);
 });

@@ -95,3 +95,13 @@ test('a reload can rotate the token, but cannot take the guard away', async () =
   await expect.poll(logged, { timeout: 10_000 }).toMatch(/last good ones stay: Exposing \* needs a guard/);
   expect([await status('second'), await status('')]).toEqual([200, 401]);
 });
+
+test('a misspelt endpoint id or option is reported', async () => {
+  const config = {
+    'management.endpoints.logers.enabled': false,
+    'management.endpoints.web.exposure.exclude': 'logfiles',
+  };
+  const warnings = (await (await serve({ config })).logged()).match(/did you mean .*/g);
+  expect(warnings).toEqual(['did you mean logfile?', 'did you mean loggers?']);
+  expect(() => manage({ authorise: () => true } as any)).toThrow(/unknown option authorise/);
+});

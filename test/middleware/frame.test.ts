@@ -1,3 +1,4 @@
+import { createReadStream } from 'node:fs';
 import { Readable } from 'node:stream';
 import compression from 'compression';
 import express5 from 'express';
@@ -50,6 +51,9 @@ describe.each([
         .send('{"a":2}')
         .expect(200, { body: { a: 2 } });
       await post().expect(200, {});
+      const empty = post().type('json');
+      empty.write('');
+      await empty.expect(200, {});
       await post()
         .type('json')
         .send('{"a":')
@@ -117,6 +121,8 @@ describe("a user's endpoint", () => {
         'GET /': () => 'text',
         'GET /csv': () => new Reply(201, Readable.from(['a,b']), { 'content-type': 'text/csv' }),
         'GET /:kind/*rest': ({ params, query, caller }) => ({ ...params, q: query.get('q'), caller }),
+        'GET /web': () => new Reply(200, new Response('relayed').body),
+        'GET /gone': () => new Reply(200, createReadStream('no such file')),
         'DELETE /:kind': async () => {},
       },
     });
@@ -125,6 +131,8 @@ describe("a user's endpoint", () => {
     await operator
       .get('/actuator/things/a%20b/c/d?q=1')
       .expect({ kind: 'a b', rest: 'c/d', q: '1', caller: { name: 'token' } });
+    await operator.get('/actuator/things/web').expect(200, 'relayed');
+    await operator.get('/actuator/things/gone').expect(500);
     await operator.get('/actuator/things/%zz/c').expect(400);
     await operator.delete('/actuator/things/a').expect(204);
     await stranger.get('/actuator/things').expect(401);

@@ -51,6 +51,8 @@ describe('log lines', () => {
     ['W3C', W3C, 'true'],
     ['W3C, not sampled', { traceparent: `00-${TRACE}-${PARENT}-00` }, 'false'],
     ['B3', { b3: `${TRACE}-${PARENT}-1` }, 'true'],
+    ['B3 that leaves sampling to us', { b3: `${TRACE}-${PARENT}` }, 'true'],
+    ['B3 multi that leaves sampling to us', { 'x-b3-traceid': TRACE, 'x-b3-spanid': PARENT }, 'true'],
     ['B3 multi', { 'x-b3-traceid': TRACE, 'x-b3-spanid': PARENT, 'x-b3-sampled': '1' }, 'true'],
   ])("continue a caller's trace: %s", async (_, headers, sampled) => {
     const { stranger, prefix } = await start();
@@ -177,6 +179,8 @@ test.each([
   [{ 'otel.traces.sampler': 'always_off' }, W3C, 'false'],
   [{ 'otel.traces.sampler': 'parentbased_traceidratio', 'otel.traces.sampler.arg': 0 }, {}, 'false'],
   [{ 'otel.traces.sampler': 'always_on' }, { traceparent: `00-${TRACE}-${PARENT}-00` }, 'true'],
+  [{}, { b3: '0' }, 'false'],
+  [{ 'management.tracing.sampling.probability': 0 }, { b3: `${TRACE}-${PARENT}` }, 'false'],
   [{ 'management.tracing.enabled': false }, W3C, undefined],
 ])('sampling with %j and %j: %s', async (config, headers, sampled) => {
   const { stranger, prefix, spans } = await start(config);
@@ -239,6 +243,7 @@ test('an application that runs its own SDK keeps it, and gets the prefix and one
     const exporter = new tracing.InMemorySpanExporter();
     const spanProcessors = [new tracing.SimpleSpanProcessor(exporter)];
     new NodeSDK({ spanProcessors, metricReaders: [], logRecordProcessors: [], autoDetectResources: false }).start();
+    process.env.OTEL_PROPAGATORS = 'xray';
     const management = createManagement();
     const app = express();
     app.use('/theirs', (req, res, next) => trace.getTracer('own').startActiveSpan('GET', { kind: SpanKind.SERVER }, (span) => {

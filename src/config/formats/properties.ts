@@ -3,8 +3,8 @@ import type { Entry } from '../source.js';
 
 const ESCAPES: Record<string, string> = { t: '\t', n: '\n', r: '\r', f: '\f' };
 
-// Java ends a key at its first colon. A key of colons that runs into `=` is Steeltoe's `a:b:c=value`.
-const COLON_KEY = /^([\w.-]+(?::[\w.-]+)+)\s*=\s*(.*)$/s;
+// Java ends a key at its first colon. One that starts `word:` and runs into `=` is Steeltoe's `a:b:c=value`.
+const COLON_KEY = /^([\w-]+(?::[\w.-]+)+)\s*=\s*(.*)$/s;
 const JAVA_KEY = /^((?:\\.|[^\s=:\\])*)\s*[=:]?\s*(.*)$/s;
 
 /** Reads Java's `.properties` format. As in Spring, a line `#---` starts another document. */

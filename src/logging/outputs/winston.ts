@@ -6,7 +6,7 @@ import { FORMATS, tracePrefix } from '../formats.js';
 import type { LogOutput, LogRecord } from '../record.js';
 
 /** Records are dropped while this many are waiting for a transport that has stalled. */
-const MAX_WAITING_RECORDS = 10_000;
+const MAX_WAITING_RECORDS = 100_000;
 
 /** Ours, with winston's other standard names in their usual places, so a transport's own `level` keeps its meaning. */
 const LEVELS = { fatal: -1, error: 0, warn: 1, info: 2, http: 3, verbose: 4, debug: 5, trace: 6, silly: 7 };
@@ -16,6 +16,7 @@ const FORMATTED = Symbol.for('message');
 /** The user's winston transports. One with no format of its own writes the same line as the built-in outputs. */
 export class WinstonOutput implements LogOutput {
   readonly #logger: Winston.Logger;
+  #isClosed = false;
 
   constructor(
     transports: readonly Winston.transport[],
@@ -29,7 +30,7 @@ export class WinstonOutput implements LogOutput {
   }
 
   write(line: string, record: LogRecord): void {
-    if (this.#logger.writableEnded) return;
+    if (this.#isClosed) return;
     if (this.#logger.writableLength >= MAX_WAITING_RECORDS) {
       this.outage.failed(new Error('a transport has stalled'));
       return;
@@ -51,6 +52,7 @@ export class WinstonOutput implements LogOutput {
   }
 
   async close(): Promise<void> {
+    this.#isClosed = true;
     await once(this.#logger.end(), 'finish');
   }
 }
