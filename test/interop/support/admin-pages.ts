@@ -1,0 +1,64 @@
+import type { Page } from 'playwright-core';
+import { expect, vi } from 'vitest';
+import { patience } from './eventually.js';
+
+/** Loads Admin's list of applications and returns the status shown beside each name. */
+export async function listedApplications(page: Page, adminUrl: string): Promise<Record<string, string>> {
+  // The page says "No applications registered" for a moment on every load, so believe it only if Admin agrees.
+  const isEmpty = (await fetchInstances(adminUrl)).length === 0;
+  await page.goto(`${adminUrl}/applications`);
+  const headings = page.getByRole('heading').filter({ has: page.getByRole('status') });
+  const loaded = isEmpty ? headings.or(page.getByText('No applications registered')) : headings;
+  await loaded.first().waitFor({ timeout: 10_000 });
+  const rows = (await headings.allInnerTexts()).map((text) => text.trim().split(/\s+/));
+  return Object.fromEntries(rows.map(([status, name]) => [name, status]));
+}
+
+/** Opens the Loggers view of an application's only instance, filtered to one logger, and returns its controls. */
+export async function openLogger(page: Page, adminUrl: string, application: string, logger: string) {
+  await openView(page, adminUrl, application, 'Logging', 'Loggers');
+  await page.getByRole('combobox', { name: 'Filter' }).fill(logger);
+  // Admin offers any name typed into the filter as a "new" logger; that row must not pass for a listed one.
+  const row = page.getByRole('row').filter({ has: page.getByRole('cell', { name: logger, exact: true }) });
+  const button = (name: string) => row.getByRole('button', { name, exact: true });
+  return {
+    choose: (level: string) => button(level).click(),
+    reset: () => button('Unset').click(),
+    state: async () => ({
+      level: await row.locator('button.is-active').innerText(),
+      canReset: await button('Unset').isEnabled(),
+    }),
+  };
+}
+
+/** Opens the Logfile view of an application's only instance, which from then on follows the file. */
+export async function openLogViewer(page: Page, adminUrl: string, application: string) {
+  await openView(page, adminUrl, application, 'Logging', 'Logfile');
+  const lines = page.locator('.log-viewer pre');
+  await lines.first().waitFor({ state: 'attached' });
+  return { linesWith: (text: string) => lines.filter({ hasText: text }).allTextContents() };
+}
+
+async function openView(page: Page, adminUrl: string, application: string, group: string, view: string) {
+  const id = await detectedInstanceId(adminUrl, application);
+  await page.goto(`${adminUrl}/applications/${application}`);
+  await page.getByText(id).click();
+  const sidebar = page.getByRole('complementary');
+  await sidebar.getByRole('link', { name: group }).click();
+  await sidebar.getByRole('link', { name: view, exact: true }).click();
+}
+
+// A page can miss an update that comes between its first load and its event stream, so let detection finish first.
+function detectedInstanceId(adminUrl: string, application: string): Promise<string> {
+  return vi.waitFor(async () => {
+    const instances = (await fetchInstances(adminUrl)).filter(({ registration }) => registration.name === application);
+    expect(instances, `instances of ${application}`).toHaveLength(1);
+    expect(instances[0]!.endpoints.length, 'endpoints detected, counting health').toBeGreaterThan(1);
+    return instances[0]!.id;
+  }, patience);
+}
+
+async function fetchInstances(adminUrl: string) {
+  const response = await fetch(`${adminUrl}/instances`, { headers: { accept: 'application/json' } });
+  return (await response.json()) as { id: string; registration: { name: string }; endpoints: unknown[] }[];
+}

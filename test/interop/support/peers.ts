@@ -1,0 +1,48 @@
+import { delimiter, join } from 'node:path';
+import { buildPeer } from './maven.js';
+import { freePort, loopbackUrl } from './ports.js';
+import { startProcess } from './process.js';
+import { findTool } from './tools.js';
+
+export const adminVersions = ['3.5', '4.1'] as const;
+export type AdminVersion = (typeof adminVersions)[number];
+
+export interface Peer {
+  url: string;
+  stop(): Promise<void>;
+}
+
+/** Starts a Spring Boot Admin server. Pass `port` when the address must be known beforehand, or outlive a restart. */
+export async function startAdmin(version: AdminVersion, options: { port?: number } = {}): Promise<Peer> {
+  const name = `admin-${version}`;
+  const target = await buildPeer(name);
+  const port = options.port ?? (await freePort());
+  const classPath = [join(target, 'classes'), join(target, 'lib', '*')].join(delimiter);
+  return startJvm(name, port, /Started AdminServer/, ['-cp', classPath, 'peers.AdminServer', `--server.port=${port}`]);
+}
+
+/** Starts a Zipkin server that keeps its traces in memory. */
+export async function startZipkin(): Promise<Peer> {
+  const target = await buildPeer('zipkin');
+  const port = await freePort();
+  return startJvm('zipkin', port, /Serving HTTP at/, [
+    '-jar',
+    join(target, 'lib', 'io.zipkin.zipkin-server-exec.jar'),
+    // Zipkin serves through Armeria, which takes its address from here instead of server.address.
+    '--armeria.ports[0].ip=127.0.0.1',
+    `--armeria.ports[0].port=${port}`,
+    '--armeria.ports[0].protocols[0]=http',
+  ]);
+}
+
+async function startJvm(name: string, port: number, ready: RegExp, args: string[]): Promise<Peer> {
+  // A peer lives for seconds, so a quick start matters more than peak speed.
+  const quickStart = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'];
+  const { stop } = await startProcess({
+    name: `${name}-${port}`,
+    command: findTool('java'),
+    args: [...quickStart, ...args],
+    ready,
+  });
+  return { url: loopbackUrl(port), stop };
+}
