@@ -28,11 +28,8 @@ const IS_FAILURE: Partial<Record<CallOutcome, boolean>> = {
   'semaphore-rejected': true,
 };
 
-/**
- * One pass through the breaker, the rate limit, the bulkhead and the timeout. It is an `AsyncResource` because a shared
- * timer or another call's free slot may be what moves it on, and what follows must still run in the caller's context.
- */
-export class Attempt<Output> extends AsyncResource implements Deadline, Waiter {
+/** One pass through the breaker, the rate limit, the bulkhead and the timeout. */
+export class Attempt<Output> implements Deadline, Waiter {
   dueAt = Number.POSITIVE_INFINITY;
   earlier: Deadline | undefined;
   later: Deadline | undefined;
@@ -47,13 +44,13 @@ export class Attempt<Output> extends AsyncResource implements Deadline, Waiter {
   #pausedAt: number | undefined;
   #deadlines: Deadlines | undefined;
   #pool: Pool | undefined;
+  /** The caller's context, for when a shared timer or another call's free slot is what moves this one on. */
+  #caller: AsyncResource | undefined;
 
   constructor(
     private readonly command: CommandState,
     private readonly owner: AttemptOwner<Output>,
-  ) {
-    super('SteelcapCommand');
-  }
+  ) {}
 
   start(now: number): void {
     const { command } = this;
@@ -71,6 +68,7 @@ export class Attempt<Output> extends AsyncResource implements Deadline, Waiter {
         this.#refuse(pool ? 'pool-rejected' : 'semaphore-rejected', now);
         return;
       }
+      this.#caller = new AsyncResource('SteelcapCommand');
       this.#pool = pool;
       this.#deadlines = deadlines;
       deadlines?.add(this, now);
@@ -80,11 +78,11 @@ export class Attempt<Output> extends AsyncResource implements Deadline, Waiter {
 
   takeSlot(now: number): void {
     if (now >= this.dueAt) this.expire(now);
-    else this.runInAsyncScope(this.#run, this, now);
+    else this.#caller?.runInAsyncScope(this.#run, this, now);
   }
 
   expire(now: number): void {
-    this.runInAsyncScope(() => {
+    this.#caller?.runInAsyncScope(() => {
       const error = new CommandTimeoutError(this.command.name, this.#deadlines?.timeoutMs ?? 0);
       this.decide('timeout', now);
       if (this.context && this.command.config.abortOnTimeout) LazySignal.abort(this.context, error);

@@ -41,3 +41,24 @@ management.command('c', () => 1, { fallback: () => 'text' });
 
 const app = express().use(management.middleware).use('/prefix', management.middleware);
 management.attach(app.listen(3000)).closeAllConnections();
+
+const getUser = management.collapser('getUser', async (ids: number[]) => ids.map(String), {
+  cacheKey: (id) => id.toFixed(),
+});
+export const user: string = await getUser(1);
+const rows = management.streamCommand('rows', async function* (count: number) {
+  yield count;
+});
+for await (const row of rows(1)) row.toFixed();
+const client = management.wrap('users', { find: (id: number) => `user ${id}`, region: 'eu' });
+export const found: [Promise<string>, string] = [client.find(1), client.region];
+export const ran: number = await management
+  .commandFactory()
+  .create('a')
+  .run(
+    () => 1,
+    () => 2,
+  );
+management.on('circuit', ({ to }) => to.toLowerCase());
+// @ts-expect-error
+management.on('circuit', ({ outcome }) => outcome);

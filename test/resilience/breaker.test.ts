@@ -102,3 +102,45 @@ test('forceOpen beats forceClosed, and enabled=false beats both', async () => {
   expect(await apply({ forceOpen: true, enabled: false })).toEqual(['DISABLED', true]);
   expect(await apply({})).toEqual(['OPEN', false]);
 });
+
+test('a count window judges by the latest calls, however old', async () => {
+  const { command, state, clock } = core();
+  const call = command('c', obey, { breaker: { windowCalls: 4, failurePercent: 75 } });
+  for (const input of [new Error('x'), new Error('x'), 1, 1, new Error('x'), new Error('x')]) {
+    await outcome(call(input));
+    await clock.advance(60_000);
+  }
+  expect(state('c')).toBe('CLOSED');
+  await fail(call, 1);
+  expect(state('c')).toBe('OPEN');
+});
+
+test('failures in a row open it, and a success starts the count again', async () => {
+  const { command, state } = core();
+  const call = command('c', obey, { breaker: { consecutiveFailures: 3 } });
+  await fail(call, 2);
+  await call(1);
+  await fail(call, 2);
+  expect(state('c')).toBe('CLOSED');
+  await fail(call, 1);
+  expect(state('c')).toBe('OPEN');
+});
+
+test('slow calls open it although they succeed, and a slow trial does not close it', async () => {
+  const { command, state, clock } = core();
+  const call = command('c', clock.block, { breaker: { minCalls: 4, slowMs: 100, slowPercent: 50 } });
+  const states = [];
+  for (const [waitMs, takeMs] of [
+    [0, 100],
+    [0, 101],
+    [0, 1],
+    [0, 101],
+    [5001, 101],
+    [5001, 1],
+  ] as const) {
+    await clock.advance(waitMs);
+    await call(takeMs);
+    states.push(state('c'));
+  }
+  expect(states).toEqual(['CLOSED', 'CLOSED', 'CLOSED', 'OPEN', 'OPEN', 'CLOSED']);
+});

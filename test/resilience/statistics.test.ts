@@ -55,9 +55,7 @@ test("an idle command and its pool have all of Hystrix's fields, and only whole 
 
 test('latencies are those of the calls, and leave after a minute', async () => {
   const { command, stats, clock } = core();
-  const call = command('c', (ms) => {
-    clock.time += ms;
-  });
+  const call = command('c', clock.block);
   for (let ms = 1; ms <= 100; ms++) await call(ms);
   const latencyExecute = { 0: 1, 25: 25, 50: 50, 75: 75, 90: 90, 95: 95, 99: 99, 99.5: 100, 100: 100 };
   expect(stats('c')).toMatchObject({ latencyExecute, latencyExecute_mean: 50, rollingCountSuccess: 100 });

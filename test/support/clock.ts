@@ -11,6 +11,11 @@ export class FakeClock implements Clock {
   now = () => this.time;
   date = () => 1_800_000_000_000 + this.time;
 
+  /** Lets time pass with no timer firing, as work that blocks the event loop does. */
+  block = (ms: number) => {
+    this.time += ms;
+  };
+
   after(delayMs: number, run: () => unknown) {
     const timer = { at: this.time + Math.max(0, delayMs), run, held: false };
     this.timers.add(timer);
