@@ -18,16 +18,37 @@ export interface Clock {
 /** Node fires a longer timer at once. */
 export const MAX_DELAY_MS = 2 ** 31 - 1;
 
+class SystemTimer implements Timer {
+  readonly #timeout: NodeJS.Timeout;
+  #isHeld = false;
+  #isReleasing = false;
+
+  constructor(delayMs: number, run: () => void) {
+    this.#timeout = setTimeout(run, Math.min(Math.ceil(delayMs), MAX_DELAY_MS)).unref();
+  }
+
+  cancel(): void {
+    clearTimeout(this.#timeout);
+  }
+
+  /** Each change crosses into native code. Letting go waits a tick, since one call's end is often another's start. */
+  hold(held: boolean): void {
+    this.#isHeld = held;
+    if (held) this.#timeout.ref();
+    else if (!this.#isReleasing) {
+      this.#isReleasing = true;
+      process.nextTick(() => {
+        this.#isReleasing = false;
+        if (!this.#isHeld) this.#timeout.unref();
+      });
+    }
+  }
+}
+
 export const systemClock: Clock = {
   now: () => performance.now(),
   date: () => Date.now(),
-  after(delayMs, run) {
-    const timer = setTimeout(run, Math.min(Math.ceil(delayMs), MAX_DELAY_MS)).unref();
-    return {
-      cancel: () => clearTimeout(timer),
-      hold: (held) => (held ? timer.ref() : timer.unref()),
-    };
-  },
+  after: (delayMs, run) => new SystemTimer(delayMs, run),
 };
 
 /** Runs `task` again and again, `periodMs` after each run ends. Returns the function that stops it. */

@@ -1,11 +1,12 @@
 import { context, SpanStatusCode, type Tracer, trace } from '@opentelemetry/api';
 import type { CallScope } from '../resilience/events.js';
+import { activeContext } from './active-context.js';
 
 /** Makes each command that is called inside a sampled trace a child span. */
 export function commandSpans(tracer: Tracer): (command: string) => CallScope | undefined {
   return (command) => {
-    const parent = context.active();
-    if (!trace.getSpan(parent)?.isRecording()) return undefined;
+    const parent = activeContext();
+    if (!parent || !trace.getSpan(parent)?.isRecording()) return undefined;
     const span = tracer.startSpan(command, undefined, parent);
     return {
       run: (work) => context.with(trace.setSpan(parent, span), work),

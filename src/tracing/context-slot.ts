@@ -1,4 +1,5 @@
 import { type Context, context } from '@opentelemetry/api';
+import { activeContext } from './active-context.js';
 
 /**
  * A value that follows asynchronous work. It rides in OpenTelemetry's context, because each further
@@ -7,7 +8,7 @@ import { type Context, context } from '@opentelemetry/api';
 export class ContextSlot<Value> {
   readonly #key = Symbol();
 
-  readonly get = (): Value | undefined => context.active().getValue(this.#key) as Value | undefined;
+  readonly get = (): Value | undefined => activeContext()?.getValue(this.#key) as Value | undefined;
 
   set(parent: Context, value: Value): Context {
     return parent.setValue(this.#key, value);

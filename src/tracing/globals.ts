@@ -12,7 +12,6 @@ import {
   type TracerProvider,
   trace,
 } from '@opentelemetry/api';
-import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks';
 import { rememberParent } from './parents.js';
 
 /** One management object's part in OpenTelemetry's globals. */
@@ -73,13 +72,6 @@ function globalProvider(): TracerProvider {
 export function hasForeignSdk(): boolean {
   const provider = globalProvider();
   return provider !== sharedProvider && provider.constructor.name !== NO_PROVIDER.getDelegate().constructor.name;
-}
-
-/** Makes contexts follow asynchronous work, unless something already does. */
-export function ensureContextManager(): void {
-  if (!Reflect.get(globalThis, Symbol.for('opentelemetry.js.api.1'))?.context) {
-    context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
-  }
 }
 
 /** Returns the function that takes the tenant out again. */

@@ -18,7 +18,8 @@ import type { tracing } from '@opentelemetry/sdk-node';
 import type { Settings } from '../config/settings.js';
 import type { LogProcessor } from '../logging/record.js';
 import type { Reporter } from '../outage.js';
-import { ensureContextManager, hasForeignSdk, join, type Tenant, withTenant } from './globals.js';
+import { activeContext, ensureContextManager } from './active-context.js';
+import { hasForeignSdk, join, type Tenant, withTenant } from './globals.js';
 import { traceOutgoingCalls } from './outgoing.js';
 import { parentIdOf, rememberParent } from './parents.js';
 import { createPropagator } from './propagator.js';
@@ -84,7 +85,8 @@ export class Tracing implements Tenant {
 
   /** Gives each record logged inside a span that span's ids. */
   readonly logProcessor: LogProcessor = (record) => {
-    const span = trace.getActiveSpan();
+    const active = activeContext();
+    const span = active && trace.getSpan(active);
     const ids = span?.spanContext();
     if (!span || !ids || !isSpanContextValid(ids)) return;
     const sampled = (ids.traceFlags & TraceFlags.SAMPLED) !== 0;

@@ -1,0 +1,23 @@
+import { type Context, type ContextManager, context, ROOT_CONTEXT } from '@opentelemetry/api';
+import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks';
+
+/** Where every copy of the API package keeps what has been registered. */
+const REGISTRY = Symbol.for('opentelemetry.js.api.1');
+let registry: { readonly context?: ContextManager } | undefined;
+
+/** Makes contexts follow asynchronous work, unless something already does. */
+export function ensureContextManager(): void {
+  if (!Reflect.get(globalThis, REGISTRY)?.context) {
+    context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
+  }
+  registry = Reflect.get(globalThis, REGISTRY);
+}
+
+/**
+ * `context.active()` for hot paths: it skips the version check that the API repeats on each call, and gives undefined
+ * where there is no context to look into.
+ */
+export function activeContext(): Context | undefined {
+  const active = registry?.context?.active();
+  return active === ROOT_CONTEXT ? undefined : active;
+}
