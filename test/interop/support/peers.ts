@@ -7,6 +7,9 @@ import { findTool } from './tools.js';
 export const adminVersions = ['3.5', '4.1'] as const;
 export type AdminVersion = (typeof adminVersions)[number];
 
+/** A peer lives for seconds, so a quick start matters more than peak speed. */
+export const quickStart = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'];
+
 export interface Peer {
   url: string;
   stop(): Promise<void>;
@@ -17,8 +20,7 @@ export async function startAdmin(version: AdminVersion, options: { port?: number
   const name = `admin-${version}`;
   const target = await buildPeer(name);
   const port = options.port ?? (await freePort());
-  const classPath = [join(target, 'classes'), join(target, 'lib', '*')].join(delimiter);
-  return startJvm(name, port, /Started AdminServer/, ['-cp', classPath, 'peers.AdminServer', `--server.port=${port}`]);
+  return startJvm(name, port, /Started AdminServer/, [...mainClass(target, 'AdminServer'), `--server.port=${port}`]);
 }
 
 /** Starts a Zipkin server that keeps its traces in memory. */
@@ -35,9 +37,20 @@ export async function startZipkin(): Promise<Peer> {
   ]);
 }
 
+/** Starts Netflix's Hystrix dashboard. It also serves, under /underscore, the library that its page takes from a CDN. */
+export async function startDashboard(): Promise<Peer> {
+  const target = await buildPeer('dashboard');
+  const port = await freePort();
+  const war = join(target, 'lib', 'com.netflix.hystrix.hystrix-dashboard.war');
+  return startJvm('dashboard', port, /Dashboard ready/, [...mainClass(target, 'DashboardServer'), war, String(port)]);
+}
+
+/** The arguments with which `java` runs a class of a built peer. */
+export function mainClass(target: string, name: string): string[] {
+  return ['-cp', [join(target, 'classes'), join(target, 'lib', '*')].join(delimiter), `peers.${name}`];
+}
+
 async function startJvm(name: string, port: number, ready: RegExp, args: string[]): Promise<Peer> {
-  // A peer lives for seconds, so a quick start matters more than peak speed.
-  const quickStart = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'];
   const { stop } = await startProcess({
     name: `${name}-${port}`,
     command: findTool('java'),
