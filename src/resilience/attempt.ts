@@ -143,20 +143,19 @@ export class Attempt<Output> implements Deadline, Waiter {
       result = Promise.reject(error);
     }
     result.then(
-      (value) => {
-        const endedAt = this.#workEnded();
-        if (!this.isDecided) this.owner.returned(value, endedAt);
-      },
-      (error) => {
-        const endedAt = this.#workEnded();
-        if (!this.isDecided) this.owner.threw(error, endedAt);
-      },
+      (value) => this.#workEnded(true, value),
+      (error) => this.#workEnded(false, error),
     );
   }
 
-  #workEnded(): number {
+  /** The slot is free before the fallback runs, since that may be a command of the same pool. */
+  #workEnded(hasReturned: boolean, result: unknown): void {
     const now = this.command.runtime.clock.now();
-    this.#pool?.vacate(now);
-    return now;
+    this.#pool?.vacate();
+    if (!this.isDecided) {
+      if (hasReturned) this.owner.returned(result as Output, now);
+      else this.owner.threw(result, now);
+    }
+    if (this.#pool?.queued) this.#pool.serveQueue(now);
   }
 }

@@ -57,7 +57,7 @@ test('one trial is let through, and only it decides', async () => {
   runs[1]!.resolve('the trial');
   await trial;
   expect(state('c')).toBe('CLOSED');
-  expect(stats('c')).toMatchObject({ requestCount: 0, rollingCountFailure: 20 });
+  expect(stats('c')).toMatchObject({ requestCount: 1, errorCount: 0, rollingCountFailure: 20 });
 });
 
 test('a failed trial starts the sleep window again', async () => {

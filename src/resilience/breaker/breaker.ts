@@ -73,9 +73,9 @@ export class Breaker {
       const reason = this.judge.record(verdict, now);
       if (reason && this.#circuit === 'CLOSED' && this.state !== 'DISABLED') this.#open(now, reason);
     } else if (this.isTrial(ticket)) {
-      this.judge.record(verdict, now);
       if (verdict === GOOD) this.#close('the trial call succeeded');
       else this.#open(now, failed ? 'the trial call failed' : 'the trial call was slow');
+      this.judge.record(verdict, now);
     }
   }
 

@@ -41,7 +41,7 @@ export class Pool {
   configure(config: PoolConfig, now: number): void {
     this.config = config;
     this.#window = this.#window.reshaped(config.windowMs, config.windowBuckets);
-    this.#serveQueue(config.coreSize, now);
+    this.serveQueue(now);
   }
 
   /** The rules are those of Hystrix on Java's executor: core slots, then the queue, then the slots beyond. */
@@ -66,11 +66,22 @@ export class Pool {
     this.#window.raise(MAX_ACTIVE, now, this.active);
   }
 
-  vacate(now: number): void {
-    const before = this.active--;
+  vacate(): void {
+    this.active--;
     this.completed++;
-    // At least one slot serves the queue, so that shrinking a pool to nothing strands no one.
-    if (this.#queue.size > 0) this.#serveQueue(Math.max(1, Math.min(before, this.maxSize)), now);
+  }
+
+  /**
+   * Offers free slots to the queue. A slot beyond the core size goes on serving it, and so does one in a pool that has
+   * shrunk to nothing, so that no one is stranded.
+   */
+  serveQueue(now: number): void {
+    const slots = Math.max(1, this.config.coreSize, Math.min(this.active + 1, this.maxSize));
+    for (const waiter of this.#queue) {
+      if (this.active >= slots) return;
+      this.#queue.delete(waiter);
+      waiter.takeSlot(now);
+    }
   }
 
   abandon(waiter: Waiter): void {
@@ -83,13 +94,5 @@ export class Pool {
       rejected: this.#window.sum(REJECTED, now),
       maxActive: Math.max(this.active, this.#window.max(MAX_ACTIVE, now)),
     };
-  }
-
-  #serveQueue(slots: number, now: number): void {
-    for (const waiter of this.#queue) {
-      if (this.active >= slots) return;
-      this.#queue.delete(waiter);
-      waiter.takeSlot(now);
-    }
   }
 }
