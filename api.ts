@@ -1,4 +1,4 @@
-import type { transport } from 'winston';
+import type { transport, Logger as WinstonLogger } from 'winston';
 import type { Endpoint } from './actuators/endpoint.js';
 import type { Authorize } from './middleware/guard.js';
 import type { Middleware } from './middleware/middleware.js';
@@ -6,7 +6,8 @@ import type { Config } from './settings.js';
 import type { Server } from './src/drain.js';
 import type { HealthCheck } from './src/health/health.js';
 import type { Logger } from './src/logging/logger.js';
-import type { LogProcessor } from './src/logging/record.js';
+import type { LoggerOptions } from './src/logging/loggers.js';
+import type { LogProcessor, LogTrace } from './src/logging/record.js';
 import type { Answers, CollapserOptions } from './src/resilience/collapser.js';
 import type { Command } from './src/resilience/command.js';
 import type { ResilienceEvents } from './src/resilience/events.js';
@@ -45,7 +46,18 @@ export interface Management {
   };
 
   /** The logger for a category, such as `shop.orders`. */
-  logger(name: string): Logger;
+  logger(name: string, options?: LoggerOptions): Logger;
+
+  /**
+   * Makes a winston logger of your own follow a category, and gives its lines the trace ids. Returns the logger.
+   *
+   * @example
+   * const log = management.adopt('shop', winston.createLogger({ transports }));
+   */
+  adopt<Adopted extends WinstonLogger>(name: string, logger: Adopted): Adopted;
+
+  /** The ids that a line logged here and now would carry. Undefined outside a span. */
+  currentTrace(): LogTrace | undefined;
 
   /** Adds a step that every log record passes before it is written. */
   logProcessor(processor: LogProcessor): void;

@@ -4,6 +4,7 @@ export { createManagement } from './management.js';
 export type { Config } from './settings.js';
 export { SettingsError } from './src/config/settings-error.js';
 export type { HealthCheck, HealthResult } from './src/health/health.js';
+export type { Level } from './src/logging/levels.js';
 export type { Logger } from './src/logging/logger.js';
 export type { LogProcessor, LogRecord } from './src/logging/record.js';
 export type { Command } from './src/resilience/command.js';

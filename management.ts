@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { circuitbreakereventsEndpoint } from './actuators/circuitbreakerevents.js';
 import { circuitbreakersEndpoint } from './actuators/circuitbreakers.js';
+import { debugtokenEndpoint } from './actuators/debugtoken.js';
 import { healthEndpoint } from './actuators/health.js';
 import { hystrixStreamEndpoint } from './actuators/hystrix-stream/hystrix-stream.js';
 import { infoEndpoint } from './actuators/info.js';
@@ -11,6 +12,7 @@ import { EndpointTable } from './middleware/endpoint-table.js';
 import { Frame } from './middleware/frame.js';
 import { Guard } from './middleware/guard.js';
 import { createMiddleware, mountPathOf } from './middleware/middleware.js';
+import { requestWatcher } from './middleware/request-logging.js';
 import { startServerSpan } from './middleware/server-span.js';
 import { exposureSummary, unknownEndpoints } from './middleware/summary.js';
 import { SECTIONS } from './settings.js';
@@ -21,11 +23,18 @@ import { systemClock as clock } from './src/clock.js';
 import { findRoot, readManifest } from './src/config/application-root.js';
 import { applicationSettings } from './src/config/application-settings.js';
 import { Settings } from './src/config/settings.js';
+import { Overrides } from './src/control/overrides.js';
+import { SharedState } from './src/control/shared-state.js';
+import { workerFolder } from './src/control/worker-folder.js';
+import { shareWithWorkers } from './src/control/workers.js';
 import { refuseUnknown } from './src/errors.js';
 import { circuitsCheck } from './src/health/circuits.js';
 import { Health } from './src/health/health.js';
 import { Lifecycle } from './src/lifecycle.js';
+import { DebugTokens } from './src/logging/debug-tokens.js';
+import { Tail } from './src/logging/files/tail.js';
 import { Logging } from './src/logging/logging.js';
+import type { RequestWatch } from './src/logging/request-watch.js';
 import { logResilience } from './src/logging/resilience-log.js';
 import { Outage } from './src/outage.js';
 import { CircuitHistory } from './src/resilience/circuit-history.js';
@@ -66,7 +75,8 @@ export function createManagement(options: ManagementOptions = {}): Management {
   );
   const table = new EndpointTable(settings, guard);
 
-  const logging = new Logging({ settings, clock, root, transports });
+  const watches = new ContextSlot<RequestWatch>();
+  const logging = new Logging({ settings, clock, root, transports, currentWatch: watches.get });
   const log = (part: string) => logging.loggers.get(`steelcap.${part}`);
   const tracing = new Tracing(name, settings, log('tracing'));
   logging.addProcessor(tracing.logProcessor);
@@ -84,21 +94,40 @@ export function createManagement(options: ManagementOptions = {}): Management {
   const history = new CircuitHistory(registry);
   logResilience(events, log('resilience'));
 
+  const tokens = new DebugTokens(settings, clock);
+  const tailLayouts = new Overrides(clock);
+  const tail = new Tail(tailLayouts, clock);
+  lifecycle.onClose(() => tail.close());
+
+  const shared = new SharedState({
+    levels: logging.loggers.levels.overrides,
+    circuits: registry.forced,
+    debugKeys: tokens.keys,
+    tailLayouts,
+  });
+  const sharing = new Outage(log('workers'), 'Sharing changes with the other workers');
+  const folder = workerFolder(settings.current, root, name, sharing);
+  if (folder) lifecycle.onClose(shareWithWorkers(shared, folder, clock, sharing));
+
   const health = new Health(clock);
   health.add('circuitBreakers', circuitsCheck(registry));
 
   table.add(healthEndpoint(health, settings));
   table.add(infoEndpoint(name, manifest, settings));
   table.add(loggersEndpoint(logging.loggers, settings));
-  table.add(logfileEndpoint(root, settings));
+  table.add(logfileEndpoint(root, settings, logging, tail));
+  table.add(debugtokenEndpoint(tokens, logging));
   table.add(hystrixStreamEndpoint(registry, settings, lifecycle));
   table.add(circuitbreakersEndpoint(registry));
   table.add(circuitbreakereventsEndpoint(history));
   table.whileExposed('circuitbreakerevents', () => history.recordCalls());
   const frame = new Frame(table, guard, settings, log('endpoints'));
-  const { middleware, mount } = createMiddleware(frame, (request, response) =>
-    requests.set(startServerSpan(tracing, request, response), new RequestContext()),
-  );
+  const watchRequest = requestWatcher(logging, tokens, table);
+  const { middleware, mount } = createMiddleware(frame, (request, response) => {
+    const context = requests.set(startServerSpan(tracing, request, response), new RequestContext());
+    const watch = watchRequest(request, response);
+    return watch ? watches.set(context, watch) : context;
+  });
   // Deferred, so that it names the endpoints that the application adds next.
   queueMicrotask(() => {
     log('endpoints').info(exposureSummary(table, settings.current));
@@ -121,7 +150,12 @@ export function createManagement(options: ManagementOptions = {}): Management {
     name,
     middleware,
     settings: { get: (key) => settings.get(key), onChange: (listener) => settings.onChange(listener) },
-    logger: (category) => logging.loggers.get(category),
+    logger: (...category) => logging.loggers.get(...category),
+    adopt(category, logger) {
+      logging.adopt(category, logger, tracing.current);
+      return logger;
+    },
+    currentTrace: tracing.current,
     logProcessor: (processor) => logging.addProcessor(processor),
     command: (...definition) => createCommand(registry, ...definition),
     streamCommand: (...definition) => createStreamCommand(registry, ...definition),

@@ -6,9 +6,11 @@ import { endpointSettings, webSettings } from './middleware/settings.js';
 import { adminSettings } from './src/admin/settings.js';
 import { applicationSettings } from './src/config/application-settings.js';
 import type { ConfigFor } from './src/config/config-type.js';
+import { workerSettings } from './src/control/worker-folder.js';
 import { healthSettings } from './src/health/settings.js';
 import { lifecycleSettings } from './src/lifecycle.js';
-import { loggingSettings } from './src/logging/settings.js';
+import { debugTokenSettings } from './src/logging/debug-tokens.js';
+import { loggingSettings, rotationSettings } from './src/logging/settings.js';
 import {
   breakerSettings,
   collapserSettings,
@@ -30,8 +32,11 @@ export const SECTIONS = [
   healthSettings,
   infoSettings,
   loggingSettings,
+  rotationSettings,
   loggersEndpointSettings,
   logfileSettings,
+  debugTokenSettings,
+  workerSettings,
   tracingSettings,
   otelSettings,
   commandSettings,

@@ -46,7 +46,12 @@ export function circuitbreakersEndpoint({ breakers, forced, clock }: Registry): 
         const state = typeof updateState === 'string' ? UPDATES.get(updateState.toUpperCase()) : undefined;
         if (state === undefined)
           throw new EndpointError(400, `updateState must be one of ${[...UPDATES.keys()].join(', ')}`);
-        if (!forced.set(name, state, { by: caller?.name ?? 'anonymous', ttlMs: ttlOf(ttlSeconds, state === null) })) {
+        if (
+          !forced.set([name], state, {
+            by: caller?.name ?? 'anonymous',
+            ttlMs: ttlOf(ttlSeconds, { isReset: state === null }),
+          })
+        ) {
           throw new EndpointError(409, `${MAX_OVERRIDES} circuits are already forced; reset some first`);
         }
         return {

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import parseRange from 'range-parser';
-import type { Content } from '../../src/logging/file-content.js';
+import type { Content } from '../../src/logging/files/file-content.js';
 import { Reply } from '../endpoint.js';
 
 // `no-transform` keeps compression middleware and proxies away: ranges count the bytes of the file.
@@ -11,6 +11,13 @@ export function replyWithRange(content: Content, header: string | undefined): Re
   const { size } = content;
   if (header === undefined || !/^bytes=/i.test(header)) return streamed(content, 200, 0, size);
 
+  const [range, another] = rangesIn(header, size);
+  if (!range) return unsatisfiable(content);
+  return another ? streamed(content, 200, 0, size) : streamed(content, 206, range.start, range.end + 1);
+}
+
+/** The ranges in a `bytes=` header that can be satisfied. A malformed header has none. */
+export function rangesIn(header: string, size: number): parseRange.Range[] {
   const specs = header
     .slice('bytes='.length)
     .split(',')
@@ -20,13 +27,11 @@ export function replyWithRange(content: Content, header: string | undefined): Re
   // A suffix longer than the content means all of it.
   const clamped = specs.map((spec) => (spec.startsWith('-') ? `-${Math.min(-spec, size)}` : spec));
   const ranges = isWellFormed ? parseRange(size, `bytes=${clamped}`, { combine: true }) : -1;
-  const [range, another] = typeof ranges === 'number' ? [] : ranges;
-  if (!range) return unsatisfiable(content);
-  return another ? streamed(content, 200, 0, size) : streamed(content, 206, range.start, range.end + 1);
+  return typeof ranges === 'number' ? [] : ranges;
 }
 
 export function unsatisfiable(content: Content): Reply {
-  void content.close();
+  content.close();
   return new Reply(416, '', { ...HEADERS, 'content-range': `bytes */${content.size}` });
 }
 

@@ -66,13 +66,16 @@ export class Snapshot {
   }
 
   #map(declaration: Declaration, keys: string[]): Map<string, unknown> {
-    const strongest = new Map<string, [string, Entry]>();
+    const strongest = new Map<string, [string, Entry[]]>();
     for (const source of this.sources) {
-      for (const [rest, entry] of keys.flatMap((key) => [...source.below(key.replace(/\.\*\*$/, ''))])) {
-        if (!strongest.has(canonical(rest))) strongest.set(canonical(rest), [rest, entry]);
+      for (const [full, entry] of keys.flatMap((key) => [...source.below(key.replace(/\.\*\*$/, ''))])) {
+        // In a map of lists, `web.0` and `web.1` are the items of `web`.
+        const rest = declaration.type.parseItems ? full.replace(/\.\d+$/, '') : full;
+        const entries = rest === full ? [entry] : source.items(entry.key.replace(/[\W_]+\d+]?$/, ''));
+        if (!strongest.has(canonical(rest)) && entries.length > 0) strongest.set(canonical(rest), [rest, entries]);
       }
     }
-    const values = [...strongest.values()].map(([rest, entry]) => [rest, this.#parse(declaration, [entry])] as const);
+    const values = [...strongest.values()].map(([rest, entries]) => [rest, this.#parse(declaration, entries)] as const);
     return new Map(values.filter(([, value]) => value !== undefined));
   }
 

@@ -60,6 +60,26 @@ export function duration(min = 0, max = MAX_DELAY_MS): ValueType<number> {
   };
 }
 
+const SIZE_UNITS = {
+  '': 1,
+  b: 1,
+  k: 2 ** 10,
+  kb: 2 ** 10,
+  kib: 2 ** 10,
+  m: 2 ** 20,
+  mb: 2 ** 20,
+  mib: 2 ** 20,
+  g: 2 ** 30,
+  gb: 2 ** 30,
+  gib: 2 ** 30,
+};
+
+/** Bytes. As in Spring, a `KB` is 1024 of them. */
+export const size: ValueType<number> = {
+  expected: 'a size such as 500KB, 10MB or 1GB',
+  parse: (value) => between(Math.round(withUnit(value, SIZE_UNITS)), 0, Number.MAX_SAFE_INTEGER),
+};
+
 /** One of some words, in any case. `synonyms` maps other spellings to them. */
 export function oneOf<const Word extends string>(
   words: readonly Word[],

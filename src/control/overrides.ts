@@ -52,19 +52,27 @@ export class Overrides<Value extends string> {
     this.#listeners.push(listener);
   }
 
-  /** Returns false, and changes nothing, if there would be too many overrides. */
-  set(name: string, value: Value | null, { by, ttlMs }: { by: string; ttlMs?: number | undefined }): boolean {
-    const others = this.active.filter((each) => !this.covers(name, each.name));
-    if (value !== null && others.length >= MAX_OVERRIDES) return false;
+  /** Sets each name in turn. Returns false, and changes nothing, if there would be too many overrides. */
+  set(
+    names: readonly string[],
+    value: Value | null,
+    { by, ttlMs }: { by: string; ttlMs?: number | undefined },
+  ): boolean {
+    const others = this.active.filter((each) => !names.some((name) => this.covers(name, each.name)));
+    if (value !== null && others.length + names.length > MAX_OVERRIDES) return false;
     const date = this.clock.date();
-    // Never behind a change already seen, even if the clock that made that one runs ahead of ours.
-    const at = Math.max(date, this.#latest + 1);
-    this.#apply({ name, value, at, expiresAt: ttlMs && date + ttlMs, origin: this.#origin, by }, 'local');
+    for (const name of names) {
+      // Never behind a change already seen, even if the clock that made that one runs ahead of ours.
+      const at = Math.max(date, this.#latest + 1);
+      this.#apply({ name, value, at, expiresAt: ttlMs && date + ttlMs, origin: this.#origin, by }, 'local');
+    }
     return true;
   }
 
   /** Takes in another process's change, unless something newer already stands. */
   merge(change: Change<Value>): void {
+    const same = this.#changes.get(change.name);
+    if (same && !isNewer(change, same)) return;
     const isStale = this.changes.some((each) => this.covers(each.name, change.name) && !isNewer(change, each));
     if (!isStale) this.#apply(change, 'remote');
   }

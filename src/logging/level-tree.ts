@@ -1,4 +1,6 @@
+import type { Clock } from '../clock.js';
 import { canonical } from '../config/keys.js';
+import { Overrides } from '../control/overrides.js';
 import type { Level } from './levels.js';
 
 /** The root's name inside the tree. Users call it `Default` or `ROOT`. */
@@ -14,33 +16,38 @@ export function* lineage(category: string): Generator<string> {
   yield ROOT;
 }
 
-/** Decides each category's level from the configured levels and the overrides set at run time. */
+export function isAtOrAbove(category: string, other: string): boolean {
+  return category === ROOT || other === category || (other.startsWith(category) && other[category.length] === '.');
+}
+
+/** Decides each category's level from the overrides set at run time, the settings, and what code asked for. */
 export class LevelTree {
+  /** A change to a category replaces the earlier ones below it. */
+  readonly overrides: Overrides<Level>;
+  /** The members of each group, as categories. */
+  groups: ReadonlyMap<string, readonly string[]> = new Map();
+  readonly inCode = new Map<string, Level>();
   #configured = new Map<string, Level>();
-  readonly #overrides = new Map<string, Level>();
+
+  constructor(clock: Clock) {
+    this.overrides = new Overrides(clock, isAtOrAbove);
+  }
 
   /** Configured categories are settings keys, so they match whatever their case, `-` or `_`. */
-  configure(levels: ReadonlyMap<string, Level>): void {
+  configure(levels: ReadonlyMap<string, Level>, groups: ReadonlyMap<string, readonly string[]>): void {
+    this.groups = new Map([...groups].map(([name, members]) => [name, members.map(categoryOf)]));
     // The strongest source comes first, and must win where two name the root differently.
-    const weakestFirst = [...levels].reverse();
-    this.#configured = new Map(weakestFirst.map(([name, level]) => [canonical(categoryOf(name)), level]));
+    const own = new Map([...levels].reverse().map(([name, level]) => [canonical(categoryOf(name)), level]));
+    const throughGroups = [...this.groups].flatMap(([name, members]) => {
+      const level = own.get(canonical(name));
+      return level ? members.map((member) => [canonical(member), level] as const) : [];
+    });
+    this.#configured = new Map([...throughGroups, ...own]);
   }
 
-  /** Sets or, without a level, removes an override. Either way the overrides below the category go. */
-  override(category: string, level: Level | undefined): void {
-    for (const each of this.#overrides.keys()) {
-      if ([...lineage(each)].includes(category)) this.#overrides.delete(each);
-    }
-    if (level) this.#overrides.set(category, level);
-  }
-
-  get overrides(): ReadonlyMap<string, Level> {
-    return this.#overrides;
-  }
-
-  /** The level that the settings give to this very category. */
+  /** The level that the settings, or else code, give to this very category. */
   ownConfigured(category: string): Level | undefined {
-    return this.#configured.get(canonical(category));
+    return this.#configured.get(canonical(category)) ?? this.inCode.get(category);
   }
 
   /** The level that a category would have with no overrides. */
@@ -49,11 +56,11 @@ export class LevelTree {
   }
 
   effective(category: string): Level {
-    return nearest(category, (each) => this.#overrides.get(each)) ?? this.configured(category);
+    return nearest(category, (each) => this.overrides.get(each)?.value) ?? this.configured(category);
   }
 }
 
-function nearest(category: string, levelOf: (category: string) => Level | undefined): Level | undefined {
+function nearest(category: string, levelOf: (category: string) => Level | null | undefined): Level | undefined {
   for (const each of lineage(category)) {
     const level = levelOf(each);
     if (level) return level;

@@ -1,10 +1,10 @@
-import { RANK } from './levels.js';
+import { LEVELS, type Level, RANK } from './levels.js';
 import type { LogFields, LogRecord } from './record.js';
 
 type LogMethod = (message: string, fields?: LogFields | Error) => void;
 
 /**
- * Writes lines under one category, whose level can change at run time.
+ * Writes lines under one category, whose level can change at run time. No method ever throws.
  *
  * @example
  * const log = management.logger('shop.orders');
@@ -17,22 +17,32 @@ export interface Logger {
   readonly warn: LogMethod;
   readonly error: LogMethod;
   readonly fatal: LogMethod;
+  /** The level in force here and now, which a debug token lowers for its request. */
+  level(): Level;
+  /** A logger of the same category that adds these fields to each line. */
+  child(fields: LogFields): Logger;
 }
 
-/** A category's level as a number, worked out when it changes so that a disabled call is one comparison. */
+/** A category's level as a number, worked out when it changes so that a disabled call is two comparisons. */
 export interface Gate {
   readonly name: string;
   rank: number;
 }
 
-export type Emit = (logger: string, level: LogRecord['level'], message: string, fields?: LogFields | Error) => void;
+/** Where a logger's calls go. */
+export interface Sink {
+  /** The highest rank that any request under way wants to see, whatever its loggers' levels. */
+  readonly requestRank: number;
+  rankNow(gate: Gate): number;
+  emit(gate: Gate, level: LogRecord['level'], message: unknown, fields: unknown, bound: LogFields | undefined): void;
+}
 
 /** The methods are closures, so `promise.catch(log.error)` works. */
-export function createLogger(gate: Gate, emit: Emit): Logger {
+export function createLogger(gate: Gate, sink: Sink, bound?: LogFields): Logger {
   const method = (level: LogRecord['level']): LogMethod => {
     const rank = RANK[level];
     return (message, fields) => {
-      if (rank <= gate.rank) emit(gate.name, level, message, fields);
+      if (rank <= gate.rank || rank <= sink.requestRank) sink.emit(gate, level, message, fields, bound);
     };
   };
   return {
@@ -42,5 +52,17 @@ export function createLogger(gate: Gate, emit: Emit): Logger {
     warn: method('WARN'),
     error: method('ERROR'),
     fatal: method('FATAL'),
+    level: () => LEVELS[sink.rankNow(gate)] as Level,
+    child: (fields) => createLogger(gate, sink, merged(bound, fields)),
   };
+}
+
+export function merged(first: object | undefined, second: object | undefined): LogFields {
+  try {
+    return { ...first, ...second };
+  } catch {
+    // A getter has thrown. Copying it unread leaves the serializer to write what it can.
+    const [a, b] = [first, second].map((each) => Object.getOwnPropertyDescriptors(each ?? {}));
+    return Object.defineProperties({}, { ...a, ...b });
+  }
 }

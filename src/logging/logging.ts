@@ -1,17 +1,21 @@
 import { resolve } from 'node:path';
-import type { transport } from 'winston';
+import type { transport, Logger as WinstonLogger } from 'winston';
 import type { Clock } from '../clock.js';
 import type { Settings } from '../config/settings.js';
-import { callSafely, messageOf } from '../errors.js';
+import type { Cause, Change } from '../control/overrides.js';
 import { Outage } from '../outage.js';
-import { FORMATS, type Format } from './formats.js';
-import type { Emit } from './logger.js';
+import { adoptWinston } from './adapters/winston.js';
+import { LogFiles } from './files/log-files.js';
+import { filesOfTransports } from './files/winston-files.js';
+import { FORMATS } from './formats.js';
+import { type Level, RANK } from './levels.js';
 import { Loggers } from './loggers.js';
 import { ConsoleOutput } from './outputs/console.js';
 import { FileOutput } from './outputs/file.js';
 import { WinstonOutput } from './outputs/winston.js';
-import type { LogFields, LogOutput, LogProcessor, LogRecord } from './record.js';
-import { isError } from './serialize.js';
+import { Pipeline } from './pipeline.js';
+import type { LogFields, LogOutput, LogProcessor, LogTrace } from './record.js';
+import { type Grant, type Recording, RequestWatch } from './request-watch.js';
 import { loggingSettings } from './settings.js';
 
 interface LoggingOptions {
@@ -19,70 +23,90 @@ interface LoggingOptions {
   readonly clock: Clock;
   readonly root: string;
   readonly transports?: readonly transport[] | undefined;
+  readonly currentWatch: () => RequestWatch | undefined;
 }
 
-/** The way from a logger's call to the outputs: record, processors, format. */
+/** A service's loggers and outputs, kept in step with the settings. */
 export class Logging {
-  readonly loggers = new Loggers((...call) => this.#emit(...call));
-  readonly #clock: Clock;
-  readonly #processors: { run: LogProcessor; onError: (error: unknown) => void }[] = [];
+  readonly loggers: Loggers;
+  /** Where the lines end up on disk, as far as we can tell. */
+  files: LogFiles | undefined;
+  readonly #pipeline: Pipeline;
   readonly #lasting: LogOutput[] = [];
-  #outputs: LogOutput[] = [];
-  #format: Format = FORMATS.text;
-  #isProcessing = false;
+  #recording: Recording | undefined;
 
-  constructor({ settings, clock, root, transports = [] }: LoggingOptions) {
-    this.#clock = clock;
+  constructor({ settings, clock, root, transports = [], currentWatch }: LoggingOptions) {
+    const pipeline = new Pipeline(clock, currentWatch);
+    this.#pipeline = pipeline;
+    this.loggers = new Loggers(pipeline, clock);
+    this.loggers.levels.overrides.onChange((change, cause) => this.#reportChange(change, cause));
+
     const { file } = settings.read(loggingSettings);
-    if (file) this.#lasting.push(new FileOutput(resolve(root, file), this.#outage('Writing the log file')));
+    const fileOutput = file && new FileOutput(resolve(root, file), settings, clock, (what) => this.#outage(what));
+    if (fileOutput) this.#lasting.push(fileOutput);
     if (transports.length > 0) this.#lasting.push(new WinstonOutput(transports, this.#outage('A winston transport')));
+    this.files = file ? new LogFiles(root, file, { hasExisted: true }) : filesOfTransports(transports);
     const stdout = new ConsoleOutput(process.stdout, this.#outage('Writing to standard output'));
 
     const apply = (): void => {
-      const values = settings.read(loggingSettings);
-      this.loggers.configure(values.levels);
-      this.#format = FORMATS[values.format];
-      this.#outputs = values.console ? [...this.#lasting, stdout] : this.#lasting;
+      const { levels, groups, format, console, isRecording, recordingLevel, recordingSize } =
+        settings.read(loggingSettings);
+      this.loggers.configure(levels, groups);
+      pipeline.format = FORMATS[format];
+      pipeline.outputs = console ? [...this.#lasting, stdout] : this.#lasting;
+      this.#recording = isRecording ? { level: recordingLevel, size: recordingSize } : undefined;
     };
     apply();
     settings.onChange(apply);
   }
 
   addProcessor(run: LogProcessor): void {
+    if (typeof run !== 'function') throw new TypeError('A log processor must be a function');
     const outage = this.#outage('A log processor');
-    this.#processors.push({ run, onError: (error) => outage.failed(error) });
+    this.#pipeline.processors.push({ run, onError: (error) => outage.failed(error) });
+  }
+
+  adopt(name: string, logger: WinstonLogger, currentTrace: () => LogTrace | undefined): void {
+    adoptWinston(logger, {
+      loggerAt: (level) => this.loggers.get(name, { level }),
+      currentTrace,
+      wantsPrefix: () => this.#pipeline.format === FORMATS.text,
+    });
+    this.files ??= filesOfTransports(logger.transports);
+  }
+
+  /** Undefined for the usual request, which has no token and is not recorded. */
+  watchRequest(grant: Grant | undefined): RequestWatch | undefined {
+    if (!grant && !this.#recording) return undefined;
+    const watch = new RequestWatch(grant, this.#recording);
+    this.#pipeline.countWatch(watch, 1);
+    return watch;
+  }
+
+  endRequest(watch: RequestWatch, hasFailed: boolean): void {
+    const kept = watch.end();
+    this.#pipeline.countWatch(watch, -1);
+    if (!hasFailed || kept.length === 0) return;
+    this.announce(`The request failed, so its last ${kept.length} suppressed lines follow`);
+    for (const [line, record] of kept) this.#pipeline.write(line, record);
+  }
+
+  /** Writes a line whatever the levels say, so that turning logging off cannot hide who did it. */
+  announce(message: string, fields?: LogFields): void {
+    this.#pipeline.emit({ name: 'steelcap.logging', rank: RANK.INFO }, 'INFO', message, fields, undefined);
   }
 
   async close(): Promise<void> {
     await Promise.all(this.#lasting.map((output) => output.close()));
   }
 
-  #emit(...[logger, level, message, fields]: Parameters<Emit>): void {
-    const record: LogRecord = {
-      time: this.#clock.date(),
-      level,
-      logger,
-      message: typeof message === 'string' ? message : '',
-      fields: fields === undefined ? undefined : asFields(fields),
-      trace: undefined,
-    };
-    // Untyped callers pass errors and objects where the message goes.
-    if (typeof message !== 'string') {
-      if (typeof message !== 'object' || isError(message)) record.message = messageOf(message);
-      if (typeof message === 'object') record.fields = { ...asFields(message), ...record.fields };
-    }
-    this.#process(record);
-    const line = this.#format(record);
-    for (const output of this.#outputs) output.write(line, record);
-  }
-
-  #process(record: LogRecord): void {
-    // A processor that logs would otherwise call itself without end.
-    if (this.#isProcessing) return;
-    this.#isProcessing = true;
-    for (const { run, onError } of this.#processors) callSafely(run, record, onError);
-    this.#isProcessing = false;
-    if (typeof record.message !== 'string') record.message = messageOf(record.message);
+  #reportChange({ name, value, by, expiresAt }: Change<Level>, cause: Cause): void {
+    const until = value && expiresAt ? ` until ${new Date(expiresAt).toISOString()}` : '';
+    const what = cause === 'expired' ? 'has expired' : value ? `was set to ${value}${until}` : 'was reset';
+    const message = `The level of ${name || 'Default'} ${what}`;
+    // The worker that was asked has already announced it.
+    if (cause === 'remote') this.loggers.get('steelcap.logging').debug(message, { by });
+    else this.announce(message, { by });
   }
 
   #outage(what: string): Outage {
@@ -90,13 +114,8 @@ export class Logging {
     const warn = (message: string): void => {
       log.warn(message);
       // The output that has failed may be the only one, and then nobody would hear.
-      if (this.#outputs.length <= 1) console.error(message);
+      if (this.#pipeline.outputs.length <= 1) console.error(message);
     };
     return new Outage({ info: log.info, warn }, what);
   }
-}
-
-function asFields(given: unknown): LogFields {
-  if (isError(given)) return { error: given };
-  return typeof given === 'object' && given !== null && !Array.isArray(given) ? (given as LogFields) : { value: given };
 }

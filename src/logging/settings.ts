@@ -1,5 +1,5 @@
 import { defineSection } from '../config/declaration.js';
-import { boolean, oneOf, text } from '../config/value-types.js';
+import { boolean, integer, listOf, oneOf, size, text } from '../config/value-types.js';
 import { level } from './levels.js';
 
 export const loggingSettings = defineSection({
@@ -11,6 +11,11 @@ export const loggingSettings = defineSection({
       aliases: ['Logging.LogLevel.**'],
       type: level,
       description: 'The level of a category and those below it. The root, `Default` or `ROOT`, starts at `INFO`.',
+    },
+    groups: {
+      key: 'group.**',
+      type: listOf(text),
+      description: "A group's categories. A level set on the group's name is set on each of them.",
     },
     format: {
       key: 'format',
@@ -29,6 +34,52 @@ export const loggingSettings = defineSection({
       type: text,
       fixed: true,
       description: 'The file that lines go to. Its folder is created.',
+    },
+    isRecording: {
+      key: 'flight-recorder.enabled',
+      type: boolean,
+      default: false,
+      description: "Whether a request's suppressed lines are kept, and written if it fails.",
+    },
+    recordingLevel: {
+      key: 'flight-recorder.level',
+      type: level,
+      default: 'DEBUG',
+      description: 'The lowest level kept.',
+    },
+    recordingSize: {
+      key: 'flight-recorder.size',
+      type: integer(1, 10_000),
+      default: 100,
+      description: 'How many of its latest lines a request keeps.',
+    },
+  },
+});
+
+export const rotationSettings = defineSection({
+  title: 'Rotation',
+  prefix: 'logging.file',
+  settings: {
+    maxSize: {
+      key: 'max-size',
+      aliases: ['logging.logback.rollingpolicy.max-file-size'],
+      type: size,
+      default: 10 * 2 ** 20,
+      description: 'The size at which the file is set aside. At 0 only a new day does that.',
+    },
+    maxHistoryDays: {
+      key: 'max-history',
+      aliases: ['logging.logback.rollingpolicy.max-history'],
+      type: integer(0),
+      default: 7,
+      description: 'The number of days for which old files are kept. At 0 there is no limit.',
+    },
+    totalSizeCap: {
+      key: 'total-size-cap',
+      aliases: ['logging.logback.rollingpolicy.total-size-cap'],
+      type: size,
+      default: 2 ** 30,
+      description: 'The most that old files may hold together. At 0 there is no limit.',
     },
   },
 });

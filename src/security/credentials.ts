@@ -29,7 +29,7 @@ export function callerOf(header: string | undefined, { username, password, token
 }
 
 /** Digests have one length, so the time taken tells neither the secret's content nor its length. */
-function isSame(given: string, secret: string): boolean {
+export function isSame(given: string, secret: string): boolean {
   const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
   return timingSafeEqual(digest(given), digest(secret));
 }

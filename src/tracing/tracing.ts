@@ -3,7 +3,7 @@ import {
   type Context,
   context,
   defaultTextMapGetter,
-  isSpanContextValid,
+  INVALID_TRACEID,
   propagation,
   ROOT_CONTEXT,
   type Span,
@@ -16,7 +16,7 @@ import {
 } from '@opentelemetry/api';
 import type { tracing } from '@opentelemetry/sdk-node';
 import type { Settings } from '../config/settings.js';
-import type { LogProcessor } from '../logging/record.js';
+import type { LogProcessor, LogTrace } from '../logging/record.js';
 import type { Reporter } from '../outage.js';
 import { activeContext, ensureContextManager } from './active-context.js';
 import { hasForeignSdk, join, type Tenant, withTenant } from './globals.js';
@@ -83,20 +83,18 @@ export class Tracing implements Tenant {
     return { context: trace.setSpan(parent, span), span };
   }
 
-  /** Gives each record logged inside a span that span's ids. */
-  readonly logProcessor: LogProcessor = (record) => {
+  /** The ids of the span that the caller is in. */
+  readonly current = (): LogTrace | undefined => {
     const active = activeContext();
     const span = active && trace.getSpan(active);
     const ids = span?.spanContext();
-    if (!span || !ids || !isSpanContextValid(ids)) return;
+    if (!span || !ids || ids.traceId === INVALID_TRACEID) return undefined;
     const sampled = (ids.traceFlags & TraceFlags.SAMPLED) !== 0;
-    record.trace = {
-      app: this.name,
-      traceId: ids.traceId,
-      spanId: ids.spanId,
-      parentSpanId: parentIdOf(span),
-      sampled,
-    };
+    return { app: this.name, traceId: ids.traceId, spanId: ids.spanId, parentSpanId: parentIdOf(span), sampled };
+  };
+
+  readonly logProcessor: LogProcessor = (record) => {
+    record.trace = this.current();
   };
 
   /** Sends the spans that are still waiting. An application's own SDK is left running. */

@@ -1,32 +1,60 @@
-import { closeSync, mkdirSync, openSync, writeSync } from 'node:fs';
+import { closeSync, fstatSync, mkdirSync, openSync, statSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
+import type { Clock } from '../../clock.js';
+import type { Settings } from '../../config/settings.js';
 import { SettingsError } from '../../config/settings-error.js';
 import { codeOf } from '../../errors.js';
 import type { Outage } from '../../outage.js';
 import type { LogOutput } from '../record.js';
+import { rotationSettings } from '../settings.js';
+import { isDue, type RotationPolicy, rotate } from './rotation.js';
 
 /** Lines wait until this many characters have gathered, or until the end of the event loop's turn. */
-const BATCH_LENGTH = 16 * 1024;
+const BATCH_LENGTH = 32 * 1024;
 
+/** A nearly full disk takes some writes and refuses others, so it counts as mended only after this long. */
+const RECOVERY_MS = 5000;
+
+const NEWLINE = 10;
 const open = new Set<FileOutput>();
 
 function closeAll(): void {
   for (const output of open) output.close();
 }
 
-/** Appends lines to a file in batches. Writes are synchronous, so none is in flight when the process exits. */
+/**
+ * Appends lines to a file in batches. Writes are synchronous, so none is in flight when the process exits, and each
+ * holds whole lines, so workers can share the file.
+ */
 export class FileOutput implements LogOutput {
-  #descriptor: number | undefined;
+  #file: { descriptor: number; inode: number } | undefined;
+  #policy: RotationPolicy;
   #batch = '';
+  #batchLength = BATCH_LENGTH;
   #isScheduled = false;
+  #isClosed = false;
+  #endsMidLine = false;
+  #failedAt = Number.NEGATIVE_INFINITY;
+  readonly #writing: Outage;
+  readonly #rotating: Outage;
 
   constructor(
-    path: string,
-    private readonly outage: Outage,
+    private readonly path: string,
+    settings: Settings,
+    private readonly clock: Clock,
+    outage: (what: string) => Outage,
   ) {
+    this.#writing = outage('Writing the log file');
+    this.#rotating = outage('Rotating the log file');
+    const apply = (): RotationPolicy => {
+      this.#policy = settings.read(rotationSettings);
+      this.#batchLength = Math.min(BATCH_LENGTH, this.#policy.maxSize / 4 || BATCH_LENGTH);
+      return this.#policy;
+    };
+    this.#policy = apply();
+    settings.onChange(apply);
     try {
-      mkdirSync(dirname(path), { recursive: true });
-      this.#descriptor = openSync(path, 'a');
+      this.#open();
     } catch (error) {
       throw new SettingsError(`logging.file.name is ${path}, which cannot be written (${codeOf(error)})`);
     }
@@ -36,7 +64,8 @@ export class FileOutput implements LogOutput {
 
   write(line: string): void {
     this.#batch += line;
-    if (this.#batch.length >= BATCH_LENGTH) this.#flush();
+    if (this.#isClosed) this.close();
+    else if (this.#batch.length >= this.#batchLength) this.#flush();
     else if (!this.#isScheduled) {
       this.#isScheduled = true;
       setImmediate(() => {
@@ -46,23 +75,59 @@ export class FileOutput implements LogOutput {
     }
   }
 
+  /** A line that comes later, from an exit handler perhaps, is still written: at once, and the file closed again. */
   close(): void {
+    this.#isClosed = true;
     this.#flush();
-    if (this.#descriptor !== undefined) closeSync(this.#descriptor);
-    this.#descriptor = undefined;
-    open.delete(this);
-    if (open.size === 0) process.off('exit', closeAll);
+    this.#release();
+    if (open.delete(this) && open.size === 0) process.off('exit', closeAll);
   }
 
+  /** A batch that cannot be written is dropped, so a full disk does not become full memory. */
   #flush(): void {
-    const bytes = Buffer.from(this.#batch);
+    if (this.#batch === '') return;
+    const bytes = Buffer.from(this.#endsMidLine ? `\n${this.#batch}` : this.#batch);
     this.#batch = '';
-    if (this.#descriptor === undefined || bytes.length === 0) return;
     try {
-      for (let done = 0; done < bytes.length; ) done += writeSync(this.#descriptor, bytes, done);
-      this.outage.succeeded();
+      const descriptor = this.#descriptorFor(bytes.length);
+      for (let done = 0; done < bytes.length; ) {
+        done += writeSync(descriptor, bytes, done);
+        this.#endsMidLine = bytes[done - 1] !== NEWLINE;
+      }
+      if (this.clock.now() - this.#failedAt > RECOVERY_MS) this.#writing.succeeded();
     } catch (error) {
-      this.outage.failed(error);
+      this.#failedAt = this.clock.now();
+      this.#writing.failed(error);
     }
+  }
+
+  /** Looks at the path each time, because another worker or logrotate may have moved the file. */
+  #descriptorFor(adding: number): number {
+    let stats = statSync(this.path, { throwIfNoEntry: false });
+    if (stats?.isFile() && isDue(stats, adding, this.#policy, this.clock.date())) {
+      // Reported afterwards, because a report is itself a line to write.
+      try {
+        rotate(this.path, stats, this.#policy, this.clock.date());
+        queueMicrotask(() => this.#rotating.succeeded());
+      } catch (error) {
+        queueMicrotask(() => this.#rotating.failed(error));
+      }
+      stats = statSync(this.path, { throwIfNoEntry: false });
+    }
+    return this.#file && this.#file.inode === stats?.ino ? this.#file.descriptor : this.#open();
+  }
+
+  #open(): number {
+    this.#release();
+    mkdirSync(dirname(this.path), { recursive: true });
+    const descriptor = openSync(this.path, 'a');
+    this.#file = { descriptor, inode: fstatSync(descriptor).ino };
+    return descriptor;
+  }
+
+  #release(): void {
+    const file = this.#file;
+    this.#file = undefined;
+    if (file) closeSync(file.descriptor);
   }
 }

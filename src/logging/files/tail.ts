@@ -1,0 +1,169 @@
+import type { Clock, Timer } from '../../clock.js';
+import type { Overrides } from '../../control/overrides.js';
+import { type Content, OpenFile } from './file-content.js';
+import { type LogFile, type LogFiles, newest } from './log-files.js';
+
+/** A stretch of one file, and its place in the tail. */
+interface Segment {
+  readonly inode: number;
+  readonly born: number;
+  /** Where it starts in its file, and in the tail. */
+  readonly from: number;
+  readonly base: number;
+  size: number;
+}
+
+interface Layout {
+  segments: Segment[];
+  /** When the newest file had last been written. A file not written since holds nothing new. */
+  since: number;
+}
+
+/** The tail's bytes are there from `oldest` on. */
+export interface TailContent extends Content {
+  readonly oldest: number;
+}
+
+/**
+ * Stands before the oldest line. Admin 3.5 drops the first line of a log that is not all ASCII, and gives up on a first
+ * answer that is valid JSON; this one is invisible, and spares the real lines both.
+ */
+const PREAMBLE = Buffer.from('\u200b\n');
+const MAX_SEGMENTS = 16;
+/** Files are held open, deleted ones too, until no one has tailed for this long. */
+const IDLE_MS = 60_000;
+
+/** The log as one sequence of whole lines whose offsets only grow, however its files rotate. */
+export class Tail {
+  #layout: Layout = { segments: [], since: 0 };
+  /** The layout as it was last shared, by us or by another worker. */
+  #shared: string | null | undefined;
+  readonly #open = new Map<number, OpenFile>();
+  #turn: Promise<unknown> = Promise.resolve();
+  #idle: Timer | undefined;
+
+  /** @param layouts Polls land on any worker, so all must give a line the same offset. */
+  constructor(
+    private readonly layouts: Overrides<string>,
+    private readonly clock: Clock,
+  ) {}
+
+  content(files: LogFiles): Promise<TailContent> {
+    this.#idle?.cancel();
+    this.#idle = this.clock.after(IDLE_MS, () => this.close());
+    return this.#inTurn(async () => {
+      await this.#update(files);
+      return this.#snapshot();
+    });
+  }
+
+  close(): Promise<void> {
+    return this.#inTurn(async () => this.#releaseAllBut([]));
+  }
+
+  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const result = this.#turn.then(work);
+    this.#turn = result.catch(() => {});
+    return result;
+  }
+
+  async #update(files: LogFiles): Promise<void> {
+    const shared = this.layouts.get('layout')?.value;
+    if (shared && shared !== this.#shared) this.#layout = JSON.parse(shared);
+    this.#shared = shared;
+    const layout = this.#layout;
+    const last = layout.segments.at(-1);
+
+    // The usual poll finds the same file as the one before, and need not list the folder.
+    const exact = await files.exact();
+    const isSameFile =
+      exact && exact.inode === last?.inode && layout.segments.every(({ inode }) => this.#open.has(inode));
+    const found = isSameFile ? [exact] : await files.all();
+    const current = exact ?? newest(found);
+    const isKnown = (file: LogFile): boolean => layout.segments.some(({ inode }) => inode === file.inode);
+    const isNew = (file: LogFile): boolean =>
+      last !== undefined && (file.modified > layout.since || file.born > last.born);
+    const fresh = found
+      .filter((file) => !isKnown(file) && (isNew(file) || file.inode === current?.inode))
+      .sort((a, b) => a.born - b.born || a.modified - b.modified)
+      .slice(-MAX_SEGMENTS);
+
+    for (const file of [...found.filter(isKnown), ...fresh]) {
+      // A rotation between the listing and here has moved the file. The next poll finds it under its new name.
+      if (!(await this.#hold(file))) return this.#dropUnreadable(false);
+    }
+    const written = found.filter((file) => isKnown(file) && file.modified > layout.since && file.inode !== last?.inode);
+    for (const file of [...(last ? [last] : []), ...written, ...fresh]) await this.#extend(file);
+    layout.since = Math.max(layout.since, current?.modified ?? 0);
+    this.#dropUnreadable(true);
+
+    if (layout.segments.at(-1) === last) return;
+    this.#shared = JSON.stringify(layout);
+    this.layouts.set(['layout'], this.#shared, { by: 'the tail' });
+  }
+
+  async #hold({ path, inode }: LogFile): Promise<boolean> {
+    if (this.#open.has(inode)) return true;
+    const file = await OpenFile.at(path);
+    if (file && (await file.stat()).ino === inode) this.#open.set(inode, file);
+    else file?.release();
+    return this.#open.has(inode);
+  }
+
+  /** Adds the whole lines that a file has gained. */
+  async #extend({ inode, born }: Pick<LogFile, 'inode' | 'born'>): Promise<void> {
+    const file = this.#open.get(inode);
+    if (!file) return;
+    const { size } = await file.stat();
+    const { segments } = this.#layout;
+    const last = segments.at(-1);
+    const base = last ? last.base + last.size : PREAMBLE.length;
+    const own = segments.findLast((segment) => segment.inode === inode);
+    const seen = own ? own.from + own.size : 0;
+    const end = size === seen ? seen : await file.endOfLines(size);
+
+    // A file that has shrunk was emptied in place, and what it held is gone.
+    if (size < seen) this.#layout.segments = [{ inode, born, from: 0, base, size: end }];
+    else if (own && own === last) own.size = Math.max(own.size, end - own.from);
+    else if (!own || end > seen) segments.push({ inode, born, from: seen, base, size: end - seen });
+  }
+
+  /** The last segment always stays, because the next one's offsets follow from it. */
+  #dropUnreadable(isListingComplete: boolean): void {
+    const { segments } = this.#layout;
+    const lastLost = isListingComplete ? segments.findLastIndex(({ inode }) => !this.#open.has(inode)) : -1;
+    segments.splice(0, Math.min(segments.length - 1, Math.max(lastLost + 1, segments.length - MAX_SEGMENTS)));
+    this.#releaseAllBut(segments);
+  }
+
+  #releaseAllBut(kept: readonly Segment[]): void {
+    for (const [inode, file] of this.#open) {
+      if (kept.some((segment) => segment.inode === inode)) continue;
+      file.release();
+      this.#open.delete(inode);
+    }
+  }
+
+  #snapshot(): TailContent {
+    const { segments } = this.#layout;
+    const readable = segments.slice(segments.findLastIndex(({ inode }) => !this.#open.has(inode)) + 1);
+    const parts = readable.map((segment) => ({ ...segment, file: this.#open.get(segment.inode) as OpenFile }));
+    for (const { file } of parts) file.retain();
+    const last = segments.at(-1);
+    const size = last ? last.base + last.size : PREAMBLE.length;
+    const oldest = (parts[0]?.base ?? size) - PREAMBLE.length;
+    return {
+      size,
+      oldest,
+      async *read(start, end) {
+        yield PREAMBLE.subarray(start - oldest, end - oldest);
+        for (const { file, base, from, size } of parts) {
+          yield* file.read(from + Math.max(0, start - base), from + Math.min(size, end - base));
+        }
+      },
+      close() {
+        for (const { file } of parts) file.release();
+      },
+    };
+  }
+}
