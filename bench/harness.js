@@ -1,8 +1,11 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
+export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 3);
 
 /** Starts a script in a process of its own, so that no contender warms or litters another's engine. */
 export function launch(script, args, options = {}) {
@@ -26,6 +29,13 @@ export async function measure(script, ...args) {
 /** In a child: sends the result and ends. */
 export function report(result) {
   process.send(result, () => process.exit(0));
+}
+
+/** A folder that goes when the process ends. */
+export function scratchFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'steelcap-bench-'));
+  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+  return folder;
 }
 
 export function median(values) {

@@ -45,5 +45,6 @@ async function timed(ms) {
   return ((performance.now() - start) * 1e6) / calls;
 }
 
-await timed(300);
-report(await timed(700));
+await timed(500);
+// Whole seconds, because opossum works out its percentiles once a second.
+report(await timed(scenario === 'success' ? 3000 : 1000));

@@ -44,7 +44,8 @@ export class Logging {
     const { file } = settings.read(loggingSettings);
     const fileOutput = file && new FileOutput(resolve(root, file), settings, clock, (what) => this.#outage(what));
     if (fileOutput) this.#lasting.push(fileOutput);
-    if (transports.length > 0) this.#lasting.push(new WinstonOutput(transports, this.#outage('A winston transport')));
+    if (transports.length > 0)
+      this.#lasting.push(new WinstonOutput(transports, clock, this.#outage('A winston transport')));
     this.files = file ? new LogFiles(root, file, { hasExisted: true }) : filesOfTransports(transports);
     const stdout = new ConsoleOutput(process.stdout, this.#outage('Writing to standard output'));
 

@@ -52,7 +52,7 @@ export class Call<Input, Output> implements AttemptOwner<Output>, Cancellable {
     retry?.called(now);
     if (config.logEnabled) this.logEntry = runtime.request()?.record(name);
     this.#scope = runtime.scopeFor(name);
-    if (this.#scope) this.#scope.run(() => this.#try(now));
+    if (this.#scope) this.#scope.run(this.#try.bind(this, now));
     else this.#try(now);
   }
 

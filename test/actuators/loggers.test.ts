@@ -101,3 +101,54 @@ test("Spring's style names the root ROOT, and reads back what was posted", async
     'DEBUG',
   ]);
 });
+
+test('a level with ttlSeconds shows when it ends, and then reverts by itself', async () => {
+  const { list, levels, post, logged } = await start();
+  await post('a.b', { configuredLevel: 'DEBUG', ttlSeconds: 600 });
+  expect(Date.parse((await list()).loggers['a.b'].expiresAt) - Date.now()).toBeGreaterThan(500_000);
+  await post('a.b', { configuredLevel: 'DEBUG', ttlSeconds: 0.05 });
+  await expect.poll(() => levels('a.b.c'), { timeout: 10_000 }).toEqual(['ERROR']);
+  expect((await list()).loggers['a.b']).toEqual({ effectiveLevel: 'ERROR' });
+  expect(await logged()).toContain('The level of a.b has expired');
+});
+
+test('every change is logged with who made it, even the one that turns logging off', async () => {
+  const { stranger, post, logged } = await start({ 'management.security.basic': { username: 'ops', password: 'pw' } });
+  await stranger.post('/actuator/loggers/ROOT').auth('ops', 'pw').send({ configuredLevel: 'OFF' });
+  await post('a', {});
+  expect((await logged()).match(/The level .*/g)).toEqual([
+    'The level of Default was set to OFF {"by":"ops"}',
+    'The level of a was reset {"by":"token"}',
+  ]);
+});
+
+test('a group is configured, set and reset as one', async () => {
+  const { list, levels, post, operator } = await start({
+    logging: { 'group.web': ['a.b.c', 'a.bc'], 'group.two': 'x, y', 'level.web': 'WARN' },
+  });
+  expect((await list()).groups).toEqual({
+    web: { configuredLevel: 'WARN', members: ['a.b.c', 'a.bc'] },
+    two: { members: ['x', 'y'] },
+  });
+  await post('web', { configuredLevel: 'TRACE' });
+  expect(await levels('a.b', 'a.b.c', 'a.bc')).toEqual(['ERROR', 'TRACE', 'TRACE']);
+  await operator.get('/actuator/loggers/web').expect({ configuredLevel: 'TRACE', members: ['a.b.c', 'a.bc'] });
+  await post('web', {});
+  expect(await levels('a.b.c', 'a.bc')).toEqual(['WARN', 'WARN']);
+});
+
+test('names, expiries and the number of overrides are bounded', async () => {
+  const { operator, post } = await start({
+    'logging.group.many': Array.from({ length: 1000 }, (_, index) => `m.${index}`),
+    'logging.file.name': undefined,
+  });
+  const debug = (name: string, more = {}) =>
+    operator.post(`/actuator/loggers/${name}`).send({ configuredLevel: 'DEBUG', ...more });
+  for (const name of ['x'.repeat(257), 'a%0Ab']) await debug(name).expect(400);
+  for (const ttlSeconds of [-1, '60', 604_801]) await debug('a', { ttlSeconds }).expect(400);
+  await debug('many').expect(204);
+  await debug('one.more').expect(409);
+  await debug('m.7').expect(204);
+  await post('m', {});
+  await debug('one.more').expect(204);
+});

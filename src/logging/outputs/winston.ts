@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import type * as Winston from 'winston';
+import type { Clock } from '../../clock.js';
 import type { Outage } from '../../outage.js';
 import { FORMATS, tracePrefix } from '../formats.js';
 import type { LogOutput, LogRecord } from '../record.js';
@@ -11,6 +12,7 @@ const MAX_WAITING_RECORDS = 100_000;
 /** Ours, with winston's other standard names in their usual places, so a transport's own `level` keeps its meaning. */
 const LEVELS = { fatal: -1, error: 0, warn: 1, info: 2, http: 3, verbose: 4, debug: 5, trace: 6, silly: 7 };
 
+const DRAIN_POLL_MS = 5;
 const FORMATTED = Symbol.for('message');
 
 /** The user's winston transports. One with no format of its own writes the same line as the built-in outputs. */
@@ -20,6 +22,7 @@ export class WinstonOutput implements LogOutput {
 
   constructor(
     transports: readonly Winston.transport[],
+    private readonly clock: Clock,
     private readonly outage: Outage,
   ) {
     // Loaded here, so that a service with no transports does not pay for it at start-up.
@@ -53,6 +56,11 @@ export class WinstonOutput implements LogOutput {
 
   async close(): Promise<void> {
     this.#isClosed = true;
-    await once(this.#logger.end(), 'finish');
+    const logger = this.#logger;
+    // Winston ends its transports at once, and would lose the records that it still holds for them.
+    while (logger.writableLength + logger.readableLength > 0) {
+      await new Promise<void>((resolve) => this.clock.after(DRAIN_POLL_MS, resolve));
+    }
+    await once(logger.end(), 'finish');
   }
 }
