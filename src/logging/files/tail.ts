@@ -30,6 +30,7 @@ export interface TailContent extends Content {
  */
 const PREAMBLE = Buffer.from('\u200b\n');
 const MAX_SEGMENTS = 16;
+const BURST_MS = 100;
 /** Files are held open, deleted ones too, until no one has tailed for this long. */
 const IDLE_MS = 60_000;
 
@@ -85,7 +86,7 @@ export class Tail {
       last !== undefined && (file.modified > layout.since || file.born > last.born);
     const fresh = found
       .filter((file) => !isKnown(file) && (isNew(file) || file.inode === current?.inode))
-      .sort((a, b) => a.born - b.born || a.modified - b.modified)
+      .sort(oldestFirst(exact))
       .slice(-MAX_SEGMENTS);
 
     for (const file of [...found.filter(isKnown), ...fresh]) {
@@ -166,4 +167,19 @@ export class Tail {
       },
     };
   }
+}
+
+/**
+ * A burst can start several files in one tick of the file system's clock, and winston-daily-rotate-file opens them in
+ * parallel. Their times then say nothing of their order, so the numbers in their names decide.
+ */
+function oldestFirst(exact: LogFile | undefined): (a: LogFile, b: LogFile) => number {
+  const isLive = ({ path }: LogFile): number => Number(path === exact?.path);
+  return (a, b) => {
+    // A file system that keeps no birth times gives 0 for all.
+    const isOneBurst =
+      a.born > 0 && Math.abs(a.born - b.born) < BURST_MS && [a, b].every(({ path }) => /\.\d+$/.test(path));
+    const byTime = isOneBurst ? 0 : a.born - b.born || isLive(a) - isLive(b) || a.modified - b.modified;
+    return byTime || a.path.localeCompare(b.path, 'en', { numeric: true });
+  };
 }
