@@ -1,6 +1,8 @@
-import type { Page } from 'playwright-core';
+import type { Page, Route } from 'playwright-core';
 import { expect, vi } from 'vitest';
 import { patience } from './eventually.js';
+
+const LOGFILE = '**/actuator/logfile';
 
 /** Loads Admin's list of applications and returns the status shown beside each name. */
 export async function listedApplications(page: Page, adminUrl: string): Promise<Record<string, string>> {
@@ -33,10 +35,31 @@ export async function openLogger(page: Page, adminUrl: string, application: stri
 
 /** Opens the Logfile view of an application's only instance, which from then on follows the file. */
 export async function openLogViewer(page: Page, adminUrl: string, application: string) {
-  await openView(page, adminUrl, application, 'Logging', 'Logfile');
+  // Waits for an answer rather than a row, because Admin 3.5 draws none for an empty log.
+  await Promise.all([
+    page.waitForResponse(LOGFILE, { timeout: 2 * patience.timeout }),
+    openView(page, adminUrl, application, 'Logging', 'Logfile'),
+  ]);
   const lines = page.locator('.log-viewer pre');
-  await lines.first().waitFor({ state: 'attached' });
-  return { linesWith: (text: string) => lines.filter({ hasText: text }).allTextContents() };
+  return {
+    linesWith: (text: string) => lines.filter({ hasText: text }).allTextContents(),
+    // Admin 3.5 ends every answer with an empty row, and the tail starts with a row that holds a zero-width space.
+    visibleLines: async () => (await lines.allTextContents()).filter((line) => !/^\u200b?$/.test(line)),
+  };
+}
+
+/** Returns a function that holds the log viewer's next poll back while `work` runs, so that one answer has it all. */
+export async function interceptPolls(page: Page): Promise<(work: () => Promise<unknown>) => Promise<void>> {
+  const waiting: ((poll: Route) => void)[] = [];
+  await page.route(LOGFILE, (poll) => {
+    const hold = waiting.shift();
+    return hold ? hold(poll) : poll.continue();
+  });
+  return async (work) => {
+    const poll = await new Promise<Route>((resolve) => waiting.push(resolve));
+    await work();
+    await poll.continue();
+  };
 }
 
 async function openView(page: Page, adminUrl: string, application: string, group: string, view: string) {

@@ -21,11 +21,15 @@ export async function launchBrowser(): Promise<Browser> {
       '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
     ],
   });
-  // Admin translates its pages, and the tests find controls by their English labels.
-  const context = await browser.newContext({ locale: 'en-US', viewport: { width: 1600, height: 900 } });
   const pageErrors: Error[] = [];
-  context.on('weberror', (event) => pageErrors.push(event.error()));
-  return { newPage: () => context.newPage(), pageErrors, close: () => browser.close() };
+  // A context for each page, because Admin's event streams would use up a shared one's six connections.
+  async function newPage(): Promise<Page> {
+    // Admin translates its pages, and the tests find controls by their English labels.
+    const context = await browser.newContext({ locale: 'en-US', viewport: { width: 1600, height: 900 } });
+    context.on('weberror', (event) => pageErrors.push(event.error()));
+    return context.newPage();
+  }
+  return { newPage, pageErrors, close: () => browser.close() };
 }
 
 export async function screenshot(page: Page, name: string): Promise<void> {
