@@ -1,8 +1,10 @@
+import type { Meter } from '@opentelemetry/api';
 import type { transport, Logger as WinstonLogger } from 'winston';
 import type { Endpoint } from './actuators/endpoint.js';
 import type { Authorize } from './middleware/guard.js';
 import type { Middleware } from './middleware/middleware.js';
 import type { Config } from './settings.js';
+import type { Cache } from './src/caches.js';
 import type { Server } from './src/drain.js';
 import type { HealthCheck } from './src/health/health.js';
 import type { Logger } from './src/logging/logger.js';
@@ -37,6 +39,14 @@ export interface Management {
 
   /** For `app.use`, ahead of your routes. It serves the endpoints, and traces every other request. */
   readonly middleware: Middleware;
+
+  /**
+   * The OpenTelemetry meter behind the `metrics` and `prometheus` endpoints.
+   *
+   * @example
+   * management.meter.createCounter('shop.orders', { description: 'Orders placed' }).add(1, { channel: 'web' });
+   */
+  readonly meter: Meter;
 
   readonly settings: {
     /** Any key's text, your own keys too, with placeholders filled in. */
@@ -144,11 +154,20 @@ export interface Management {
   /** Adds a check to the `health` endpoint. */
   health(name: string, check: HealthCheck): void;
 
+  /**
+   * Lets operators see a cache and clear it. Returns the cache.
+   *
+   * @example
+   * const prices = management.cache('prices', new Map<string, number>());
+   */
+  cache<Given extends Cache>(name: string, cache: Given): Given;
+
   /** Adds an endpoint. Like the built-in ones, it is served once the settings expose it. */
   endpoint(endpoint: Endpoint): void;
 
   /**
-   * Announces the service once the server listens. From then on the two close together. Returns the server.
+   * Announces the service once the server listens. From then on the two close together, also on SIGTERM.
+   * Returns the server.
    *
    * @example
    * management.attach(app.listen(3000));

@@ -1,34 +1,31 @@
 import { resolve } from 'node:path';
-import { circuitbreakereventsEndpoint } from './actuators/circuitbreakerevents.js';
-import { circuitbreakersEndpoint } from './actuators/circuitbreakers.js';
-import { debugtokenEndpoint } from './actuators/debugtoken.js';
-import { healthEndpoint } from './actuators/health.js';
-import { hystrixStreamEndpoint } from './actuators/hystrix-stream/hystrix-stream.js';
-import { infoEndpoint } from './actuators/info.js';
-import { logfileEndpoint } from './actuators/logfile/logfile.js';
-import { loggersEndpoint } from './actuators/loggers.js';
+import { builtInEndpoints } from './actuators/built-in.js';
 import type { Management, ManagementOptions } from './api.js';
+import { announce } from './middleware/announce.js';
 import { EndpointTable } from './middleware/endpoint-table.js';
 import { Frame } from './middleware/frame.js';
 import { Guard } from './middleware/guard.js';
-import { createMiddleware, mountPathOf } from './middleware/middleware.js';
+import { Mount } from './middleware/middleware.js';
 import { requestWatcher } from './middleware/request-logging.js';
-import { startServerSpan } from './middleware/server-span.js';
+import { RequestObserver } from './middleware/request-observer.js';
+import { listEndpoints, listRoutes } from './middleware/route-list.js';
 import { exposureSummary, unknownEndpoints } from './middleware/summary.js';
 import { SECTIONS } from './settings.js';
-import { urlOf } from './src/admin/addresses.js';
-import { describeApplication } from './src/admin/application.js';
-import { register } from './src/admin/registration.js';
+import { Audit } from './src/audit.js';
+import { Caches } from './src/caches.js';
 import { systemClock as clock } from './src/clock.js';
 import { findRoot, readManifest } from './src/config/application-root.js';
 import { applicationSettings } from './src/config/application-settings.js';
+import { RuntimeOverrides } from './src/config/runtime-overrides.js';
 import { Settings } from './src/config/settings.js';
 import { Overrides } from './src/control/overrides.js';
 import { SharedState } from './src/control/shared-state.js';
 import { workerFolder } from './src/control/worker-folder.js';
 import { shareWithWorkers } from './src/control/workers.js';
+import { Exchanges } from './src/diagnostics/exchanges.js';
+import { Threads } from './src/diagnostics/threads.js';
 import { refuseUnknown } from './src/errors.js';
-import { circuitsCheck } from './src/health/circuits.js';
+import { builtInChecks } from './src/health/built-in.js';
 import { Health } from './src/health/health.js';
 import { Lifecycle } from './src/lifecycle.js';
 import { DebugTokens } from './src/logging/debug-tokens.js';
@@ -36,6 +33,12 @@ import { Tail } from './src/logging/files/tail.js';
 import { Logging } from './src/logging/logging.js';
 import type { RequestWatch } from './src/logging/request-watch.js';
 import { logResilience } from './src/logging/resilience-log.js';
+import { EventLoop } from './src/metrics/event-loop.js';
+import { HttpMetrics } from './src/metrics/http.js';
+import { Metrics } from './src/metrics/metrics.js';
+import { observeRuntime, recordGarbageCollection } from './src/metrics/runtime.js';
+import { observeCaches, observeLogging, observeResilience } from './src/metrics/service.js';
+import { WorkerMetrics } from './src/metrics/worker-metrics.js';
 import { Outage } from './src/outage.js';
 import { CircuitHistory } from './src/resilience/circuit-history.js';
 import { createCollapser } from './src/resilience/collapser.js';
@@ -63,27 +66,29 @@ import { Tracing } from './src/tracing/tracing.js';
 export function createManagement(options: ManagementOptions = {}): Management {
   refuseUnknown('createManagement', options, ['name', 'config', 'configFile', 'root', 'authorize', 'transports']);
   const { config, configFile, transports } = options;
+
+  // Settings and the guard come first, so that a mistake stops start-up before anything has been opened.
   const root = resolve(options.root ?? findRoot(process.env, process.argv));
   const manifest = readManifest(root);
   // An application's own SDK may take `OTEL_*` values that ours would refuse.
   const sections = SECTIONS.filter((section) => section !== otelSettings || !hasForeignSdk());
   const settings = new Settings(sections, { root, config, configFile, env: process.env });
   const name = options.name || settings.read(applicationSettings).name || manifest.name || 'application';
-  // First, so that a missing guard stops start-up before anything has been opened.
   const guard = new Guard(settings, options.authorize, (error) =>
     log('endpoints').error('authorize failed', { error }),
   );
   const table = new EndpointTable(settings, guard);
 
+  // Logging, tracing and the lifecycle
   const watches = new ContextSlot<RequestWatch>();
   const logging = new Logging({ settings, clock, root, transports, currentWatch: watches.get });
   const log = (part: string) => logging.loggers.get(`steelcap.${part}`);
   const tracing = new Tracing(name, settings, log('tracing'));
   logging.addProcessor(tracing.logProcessor);
-
   const lifecycle = new Lifecycle(clock, settings, log('lifecycle'), [() => tracing.close(), () => logging.close()]);
   lifecycle.onStop(settings.watch(clock, log('settings')));
 
+  // Resilience
   const listeners = new Outage(log('resilience'), "An event listener or a command's test");
   const events = new Events((error) => listeners.failed(error));
   const requests = new ContextSlot<RequestContext>();
@@ -94,61 +99,74 @@ export function createManagement(options: ManagementOptions = {}): Management {
   const history = new CircuitHistory(registry);
   logResilience(events, log('resilience'));
 
+  // What operators change at run time, and its way to the other workers
   const tokens = new DebugTokens(settings, clock);
+  const overrides = new RuntimeOverrides(settings, clock);
   const tailLayouts = new Overrides(clock);
-  const tail = new Tail(tailLayouts, clock);
-  lifecycle.onClose(() => tail.close());
-
   const shared = new SharedState({
     levels: logging.loggers.levels.overrides,
     circuits: registry.forced,
+    settings: overrides.changes,
     debugKeys: tokens.keys,
     tailLayouts,
   });
-  const sharing = new Outage(log('workers'), 'Sharing changes with the other workers');
+  const sharing = new Outage(log('workers'), 'Sharing with the other workers');
   const folder = workerFolder(settings.current, root, name, sharing);
-  if (folder) lifecycle.onClose(shareWithWorkers(shared, folder, clock, sharing));
+  const workers = folder ? shareWithWorkers(shared, folder, clock, sharing) : undefined;
+  if (workers) lifecycle.onClose(workers.stop);
 
-  const health = new Health(clock);
-  health.add('circuitBreakers', circuitsCheck(registry));
+  // Health, metrics and diagnostics
+  const [eventLoop, threads] = [new EventLoop(clock), new Threads()];
+  const tail = new Tail(tailLayouts, () => workers?.catchUp(), clock);
+  for (const part of [eventLoop, threads, tail]) lifecycle.onClose(() => part.close());
+  const [health, audit, caches, exchanges] = [new Health(clock), new Audit(clock), new Caches(), new Exchanges()];
+  for (const check of builtInChecks({ settings, root, lifecycle, eventLoop, registry })) health.add(...check);
+  const metrics = new Metrics(new Outage(log('metrics'), 'Reading a metric'));
+  const { meter } = metrics;
+  const workerMetrics = folder ? new WorkerMetrics(metrics, folder, sharing) : undefined;
+  observeRuntime(meter, eventLoop);
+  observeLogging(meter, logging.linesByRank);
+  observeResilience(meter, registry);
+  observeCaches(meter, caches);
 
-  table.add(healthEndpoint(health, settings));
-  table.add(infoEndpoint(name, manifest, settings));
-  table.add(loggersEndpoint(logging.loggers, settings));
-  table.add(logfileEndpoint(root, settings, logging, tail));
-  table.add(debugtokenEndpoint(tokens, logging));
-  table.add(hystrixStreamEndpoint(registry, settings, lifecycle));
-  table.add(circuitbreakersEndpoint(registry));
-  table.add(circuitbreakereventsEndpoint(history));
-  table.whileExposed('circuitbreakerevents', () => history.recordCalls());
-  const frame = new Frame(table, guard, settings, log('endpoints'));
+  // HTTP
+  const frame = new Frame(table, guard, settings, audit, log('endpoints'));
+  const observer = new RequestObserver(tracing, clock);
   const watchRequest = requestWatcher(logging, tokens, table);
-  const { middleware, mount } = createMiddleware(frame, (request, response) => {
-    const context = requests.set(startServerSpan(tracing, request, response), new RequestContext());
+  const mount = new Mount(frame, (request, response) => {
+    const context = requests.set(observer.begin(request, response), new RequestContext());
     const watch = watchRequest(request, response);
     return watch ? watches.set(context, watch) : context;
   });
-  // Deferred, so that it names the endpoints that the application adds next.
+  table.add(
+    ...builtInEndpoints({
+      ...{ name, root, manifest, settings, overrides, lifecycle, logging, tail, tokens, registry, history },
+      ...{ health, audit, caches, exchanges, threads },
+      collectMetrics: () => (workerMetrics ?? metrics).collect(),
+      listMappings: () => ({ express: listRoutes(mount.app), actuator: listEndpoints(table, mount.path) }),
+    }),
+  );
+  announce({ name, settings, clock, lifecycle, frame, mount, log: log('admin') });
+
+  // What costs each request or call something runs only while there is an endpoint to show it.
+  const whileExposed = (ids: string[], start: () => () => void) => lifecycle.onClose(table.whileExposed(ids, start));
+  whileExposed(['circuitbreakerevents'], () => history.recordCalls());
+  whileExposed(['httpexchanges'], () => observer.feed('exchanges', exchanges));
+  const httpMetrics = new HttpMetrics(meter);
+  whileExposed(['metrics', 'prometheus'], () => observer.feed('metrics', httpMetrics));
+  whileExposed(['metrics', 'prometheus'], () => recordGarbageCollection(meter));
+  if (workerMetrics) whileExposed(['metrics', 'prometheus'], () => workerMetrics.publish(clock));
+
+  // Deferred, so that it takes in the endpoints that the application adds next.
   queueMicrotask(() => {
     log('endpoints').info(exposureSummary(table, settings.current));
     for (const warning of unknownEndpoints(table, settings.current)) log('settings').warn(warning);
   });
 
-  lifecycle.onStart((server) => {
-    const url = urlOf(server);
-    const describe = () =>
-      describeApplication(settings.current, {
-        name,
-        url,
-        managementPath: mountPathOf(mount) + table.basePath,
-        healthPath: table.get('health')?.path,
-      });
-    lifecycle.onStop(register({ settings, clock, reporter: log('admin'), describe }));
-  });
-
   return {
     name,
-    middleware,
+    middleware: mount.middleware,
+    meter,
     settings: { get: (key) => settings.get(key), onChange: (listener) => settings.onChange(listener) },
     logger: (...category) => logging.loggers.get(...category),
     adopt(category, logger) {
@@ -166,6 +184,10 @@ export function createManagement(options: ManagementOptions = {}): Management {
     requestLog: () => requests.get()?.log ?? '',
     on: (event, listener) => events.on(event, listener),
     health: (component, check) => health.add(component, check),
+    cache(cacheName, cache) {
+      caches.add(cacheName, cache);
+      return cache;
+    },
     endpoint: (endpoint) => table.add(endpoint),
     attach(server) {
       lifecycle.attach(server);

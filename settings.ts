@@ -1,13 +1,17 @@
+import { envSettings } from './actuators/env.js';
 import { streamSettings } from './actuators/hystrix-stream/hystrix-stream.js';
 import { infoSettings } from './actuators/info.js';
 import { logfileSettings } from './actuators/logfile/logfile.js';
 import { loggersEndpointSettings } from './actuators/loggers.js';
+import { sbomSettings } from './actuators/sbom.js';
+import { corsSettings } from './middleware/cors.js';
+import { serverSettings } from './middleware/management-server.js';
 import { endpointSettings, webSettings } from './middleware/settings.js';
 import { adminSettings } from './src/admin/settings.js';
 import { applicationSettings } from './src/config/application-settings.js';
 import type { ConfigFor } from './src/config/config-type.js';
 import { workerSettings } from './src/control/worker-folder.js';
-import { healthSettings } from './src/health/settings.js';
+import { checkSettings, groupSettings, healthSettings } from './src/health/settings.js';
 import { lifecycleSettings } from './src/lifecycle.js';
 import { debugTokenSettings } from './src/logging/debug-tokens.js';
 import { loggingSettings, rotationSettings } from './src/logging/settings.js';
@@ -29,8 +33,14 @@ export const SECTIONS = [
   webSettings,
   endpointSettings,
   securitySettings,
+  corsSettings,
+  serverSettings,
   healthSettings,
+  groupSettings,
+  checkSettings,
   infoSettings,
+  envSettings,
+  sbomSettings,
   loggingSettings,
   rotationSettings,
   loggersEndpointSettings,

@@ -1,7 +1,9 @@
+import cluster from 'node:cluster';
 import type { Manifest } from '../src/config/application-root.js';
 import { defineSection } from '../src/config/declaration.js';
 import type { Settings } from '../src/config/settings.js';
 import { text } from '../src/config/value-types.js';
+import { readGit } from '../src/diagnostics/git.js';
 import { isSecretKey, MASK, maskSecrets } from '../src/secrets.js';
 import type { Endpoint } from './endpoint.js';
 
@@ -13,17 +15,35 @@ export const infoSettings = defineSection({
 
 type Tree = { [key: string]: Tree | string };
 
-export function infoEndpoint(name: string, { version, description }: Manifest, settings: Settings): Endpoint {
+export function infoEndpoint(name: string, root: string, manifest: Manifest, settings: Settings): Endpoint {
+  const git = readGit(root);
+  const own = {
+    'app.name': name,
+    'app.description': manifest.description,
+    'build.name': manifest.name,
+    'build.version': manifest.version,
+  };
+  const runtime = {
+    name: 'Node.js',
+    version: process.versions.node,
+    v8: process.versions.v8,
+    platform: process.platform,
+    arch: process.arch,
+  };
   return {
     id: 'info',
     routes: {
-      'GET /': () => {
+      'GET /': ({ caller }) => {
         const info: Tree = Object.create(null);
-        const own = { 'app.name': name, 'app.description': description, 'build.version': version };
         for (const [key, value] of [...Object.entries(own), ...settings.read(infoSettings).values]) {
           if (value !== undefined) put(info, key.split('.'), isSecretKey(key) ? MASK : maskSecrets(value));
         }
-        return info;
+        // The runtime's version tells a stranger which flaws to try. Admin records each change, so no worker gives its id.
+        return {
+          git,
+          ...(caller && { runtime, process: cluster.isWorker ? undefined : { pid: process.pid } }),
+          ...info,
+        };
       },
     },
   };

@@ -2,6 +2,7 @@ import type { Endpoint } from '../actuators/endpoint.js';
 import { squashed } from '../src/config/keys.js';
 import type { Settings } from '../src/config/settings.js';
 import type { Snapshot } from '../src/config/snapshot.js';
+import { checkCors } from './cors.js';
 import { type Exposed, expose, needingGuard, routesOf } from './exposure.js';
 import type { Guard } from './guard.js';
 import { segmentsOf } from './route.js';
@@ -22,41 +23,50 @@ export class EndpointTable {
     private readonly settings: Settings,
     private readonly guard: Guard,
   ) {
+    settings.require(checkCors);
     settings.require((snapshot) => this.#expose(this.endpoints, snapshot));
     settings.onChange(() => this.#rebuild(this.endpoints));
     this.#rebuild([]);
   }
 
-  add(endpoint: Endpoint): void {
-    const { id } = endpoint;
-    if (typeof id !== 'string' || !endpointId.parse(id)) {
-      throw new TypeError(`The endpoint id is ${JSON.stringify(id)}; expected ${endpointId.expected}`);
+  add(...added: Endpoint[]): void {
+    const endpoints = [...this.endpoints];
+    for (const endpoint of added) {
+      const { id } = endpoint;
+      if (typeof id !== 'string' || !endpointId.parse(id)) {
+        throw new TypeError(`The endpoint id is ${JSON.stringify(id)}; expected ${endpointId.expected}`);
+      }
+      if (endpoints.some((each) => squashed(each.id) === squashed(id))) {
+        throw new Error(`An endpoint with the id ${id} already exists`);
+      }
+      if (!endpoint.routes || routesOf(endpoint).length === 0) {
+        throw new TypeError(`The endpoint ${id} needs routes, such as { 'GET /': () => value }`);
+      }
+      endpoints.push(endpoint);
     }
-    if (this.endpoints.some((each) => squashed(each.id) === squashed(id))) {
-      throw new Error(`An endpoint with the id ${id} already exists`);
-    }
-    if (routesOf({ ...endpoint, routes: endpoint.routes ?? {} }).length === 0) {
-      throw new TypeError(`The endpoint ${id} needs routes, such as { 'GET /': () => value }`);
-    }
-    this.#rebuild([...this.endpoints, endpoint]);
+    this.#rebuild(endpoints);
   }
 
   get(id: string): Exposed | undefined {
     return this.exposed.find(({ endpoint }) => endpoint.id === id);
   }
 
-  /** Runs `start` while a built-in endpoint is exposed, for what costs something and would be of no use without it. */
-  whileExposed(id: string, start: () => () => void): void {
+  /** Runs `start` while any of these endpoints is exposed. Returns the function that ends that. */
+  whileExposed(ids: readonly string[], start: () => () => void): () => void {
     let stop: (() => void) | undefined;
-    const follow = (): void => {
-      if (this.get(id)) stop ??= start();
+    const follow = (isWanted = ids.some((id) => this.get(id))): void => {
+      if (isWanted) stop ??= start();
       else {
         stop?.();
         stop = undefined;
       }
     };
     follow();
-    this.settings.onChange(follow);
+    const unsubscribe = this.settings.onChange(() => follow());
+    return () => {
+      unsubscribe();
+      follow(false);
+    };
   }
 
   /** Undefined for a path that is the application's. */

@@ -1,10 +1,13 @@
 import type { Request, Response } from 'express';
 import { EndpointError, Reply } from '../actuators/endpoint.js';
+import type { Audit } from '../src/audit.js';
 import type { Settings } from '../src/config/settings.js';
 import { codeOf } from '../src/errors.js';
 import { pathOf } from '../src/http-url.js';
 import type { Logger } from '../src/logging/logger.js';
+import type { Caller } from '../src/security/credentials.js';
 import { readBody } from './body.js';
+import { applyCors } from './cors.js';
 import { isCrossSite } from './cross-site.js';
 import type { EndpointTable, Target } from './endpoint-table.js';
 import type { Exposed } from './exposure.js';
@@ -13,19 +16,33 @@ import { indexLinks } from './index-links.js';
 import { respond, respondWithError } from './respond.js';
 import { Route } from './route.js';
 
-/** What every endpoint has around it: the guard, methods, the body and errors. */
+/** One request to an endpoint, and what has been found out about it so far. */
+interface Visit {
+  readonly request: Request;
+  readonly response: Response;
+  readonly parserError: { status: number } | undefined;
+  caller?: Caller | undefined;
+  isWrite?: boolean;
+}
+
+/** What every endpoint has around it: CORS, the guard, methods, the body, errors and the audit. */
 export class Frame {
+  /** Set while the endpoints have a port of their own. */
+  ownPort: number | undefined;
+
   constructor(
     readonly table: EndpointTable,
     private readonly guard: Guard,
     private readonly settings: Settings,
+    private readonly audit: Audit,
     private readonly log: Logger,
   ) {}
 
   /** Never rejects. */
   async serve(target: Target, request: Request, response: Response, parserError?: { status: number }): Promise<void> {
+    const visit: Visit = { request, response, parserError };
     try {
-      await respond(response, await this.#handle(target, request, parserError));
+      await respond(response, await this.#handle(target, visit));
     } catch (error) {
       const isRefusal = error instanceof EndpointError;
       if (!isRefusal && codeOf(error) !== 'ERR_STREAM_PREMATURE_CLOSE') {
@@ -37,23 +54,33 @@ export class Frame {
         await respondWithError(response, refusal).catch(() => response.destroy());
       }
     }
+    this.#record(visit);
   }
 
-  async #handle(target: Target, request: Request, parserError: { status: number } | undefined): Promise<unknown> {
+  async #handle(target: Target, visit: Visit): Promise<unknown> {
+    const { request, response } = visit;
     if (target === 'nothing') throw new EndpointError(404, 'There is no such endpoint, or it is not exposed');
+    const cors = applyCors(request, response, this.settings.current);
+    // A preflight never has credentials.
+    if (cors === 'preflight') return undefined;
+
     const { exposed, segments } = target === 'index' ? { exposed: this.#index(request), segments: [] } : target;
     const method = request.method === 'HEAD' ? 'GET' : request.method;
     const routes = exposed.routes.filter((each) => each.matches(segments));
     const route = routes.find((each) => each.method === method);
     const isWrite = route !== undefined && method !== 'GET';
+    const caller = await this.guard.identify(request);
+    Object.assign(visit, { caller, isWrite });
 
-    if (isWrite && isCrossSite(request.headers)) throw new EndpointError(403, 'A write from another site is refused');
-    const caller = await this.guard.admit(request, isWrite ? exposed.toWrite : exposed.toRead);
+    if (isWrite && cors !== 'trusted' && isCrossSite(request.headers)) {
+      throw new EndpointError(403, 'A write from another site is refused');
+    }
+    this.guard.require(caller, isWrite ? exposed.toWrite : exposed.toRead);
 
     // Admin probes an endpoint's own path with OPTIONS, whichever paths its routes have.
     const allow = allowed(routes);
-    if (method === 'OPTIONS' && (routes.length > 0 || segments.length === 0))
-      return new Reply(204, undefined, { allow });
+    const isProbe = method === 'OPTIONS' && (routes.length > 0 || segments.length === 0);
+    if (isProbe) return new Reply(204, undefined, { allow });
     if (routes.length === 0) throw new EndpointError(404, 'The endpoint has nothing at this path');
     if (!route) throw new EndpointError(405, `${request.method} is not allowed here`, { allow });
 
@@ -63,14 +90,30 @@ export class Frame {
       params: route.params(segments),
       query: new URLSearchParams(request.url.slice(pathOf(request.url).length)),
       headers: request.headers,
-      body: isWrite ? await readBody(request, parserError) : undefined,
+      body: isWrite ? await readBody(request, visit.parserError) : undefined,
       caller,
+    });
+  }
+
+  /** A name that was offered but not accepted is never kept: it could be a password typed in the wrong field. */
+  #record({ request, response: { statusCode: status }, caller, isWrite }: Visit): void {
+    const refusal = status === 401 ? 'AUTHENTICATION_FAILURE' : status === 403 ? 'AUTHORIZATION_FAILURE' : undefined;
+    if (!refusal && !isWrite) return;
+    const type = refusal ?? 'MANAGEMENT_WRITE';
+    const principal = caller?.name ?? 'anonymous';
+    this.audit.add({
+      type,
+      principal,
+      method: request.method,
+      path: pathOf(request.originalUrl),
+      status,
+      remoteAddress: request.ip,
     });
   }
 
   /** With no guard, only open endpoints can be exposed, and the index that lists them is open too. */
   #index(request: Request): Pick<Exposed, 'routes' | 'toRead' | 'toWrite'> {
-    const routes = [new Route('GET /', () => indexLinks(request, this.table, this.settings.current))];
+    const routes = [new Route('GET /', () => indexLinks(request, this.table, this.settings.current, this.ownPort))];
     return { routes, toRead: this.guard.isSet() ? 'restricted' : 'none', toWrite: 'full' };
   }
 }

@@ -41,18 +41,16 @@ export class Guard {
     );
   }
 
-  /** Returns the caller, who may be unknown where nothing is needed. Throws 401 or 403. */
-  async admit(request: Request, needed: Permissions): Promise<Caller | undefined> {
-    const caller = await this.#identify(request);
-    if (needed === 'none') return caller;
+  /** Throws 401 or 403 unless the caller, who may be unknown, has what is needed. */
+  require(caller: Caller | undefined, needed: Permissions): void {
+    if (needed === 'none') return;
     if (!caller) throw new EndpointError(401, 'Credentials are missing or wrong', this.#challenge());
     if (needed === 'full' && (caller.permissions ?? 'full') !== 'full') {
       throw new EndpointError(403, 'This needs full permissions');
     }
-    return caller;
   }
 
-  async #identify(request: Request): Promise<Caller | undefined> {
+  async identify(request: Request): Promise<Caller | undefined> {
     const credentials = this.settings.read(securitySettings);
     if (!credentials.enabled) return { name: 'anonymous' };
     const known = callerOf(request.headers.authorization, credentials);

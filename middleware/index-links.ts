@@ -4,9 +4,14 @@ import type { Snapshot } from '../src/config/snapshot.js';
 import type { EndpointTable } from './endpoint-table.js';
 
 /** The index. Admin switches a view on for each plain link, and follows it as it is. */
-export function indexLinks(request: Request, table: EndpointTable, snapshot: Snapshot): object {
+export function indexLinks(
+  request: Request,
+  table: EndpointTable,
+  snapshot: Snapshot,
+  ownPort: number | undefined,
+): object {
   const path = request.baseUrl + table.basePath;
-  const base = publicManagementUrl(snapshot, path) ?? `${request.protocol}://${hostOf(request)}${path}`;
+  const base = publicManagementUrl(snapshot, path, ownPort) ?? `${request.protocol}://${hostOf(request)}${path}`;
   const link = (href: string): object => ({ href, templated: href.includes('{') });
 
   const links = table.exposed.flatMap(({ id, path, routes }) => {

@@ -8,35 +8,46 @@ import { runRequest } from './request-context.js';
 /** What `app.use` takes. The second handler answers for our paths when a body parser before us has failed. */
 export type Middleware = [RequestHandler, ErrorRequestHandler];
 
-/** Where `app.use` put the middleware. Both stay unset when it is used in a router. */
-export interface Mount {
-  readonly parent?: Application;
-  readonly mountpath?: unknown;
-}
+/** Our place in the application: the middleware, and what it has learned of where it stands. */
+export class Mount {
+  readonly middleware: Middleware;
+  /** False while the endpoints have a port of their own. */
+  servesEndpoints = true;
+  readonly #told: { readonly parent?: Application; readonly mountpath?: unknown };
+  #seenApp: Application | undefined;
 
-/** @param enter Told of each of the application's own requests. Returns the context that it is to run in. */
-export function createMiddleware(
-  frame: Frame,
-  enter: (request: Request, response: Response) => Context,
-): { middleware: Middleware; mount: Mount } {
-  const handle: RequestHandler = (request, response, next) => {
-    const target = frame.table.find(pathOf(request.url));
-    if (target) void frame.serve(target, request, response);
-    else runRequest(enter(request, response), request, response, next);
-  };
+  /** @param enter Told of each of the application's own requests. Returns the context that it is to run in. */
+  constructor(frame: Frame, enter: (request: Request, response: Response) => Context) {
+    const targetOf = (request: Request) => (this.servesEndpoints ? frame.table.find(pathOf(request.url)) : undefined);
 
-  const handleError: ErrorRequestHandler = (error, request, response, next) => {
-    const target = isParserError(error) && frame.table.find(pathOf(request.url));
-    if (target) void frame.serve(target, request, response, error);
-    else next(error);
-  };
+    const handle: RequestHandler = (request, response, next) => {
+      this.#seenApp ??= request.app as Application;
+      const target = targetOf(request);
+      if (target) void frame.serve(target, request, response);
+      else runRequest(enter(request, response), request, response, next);
+    };
 
-  // Express tells whatever has `handle` and `set` where it is mounted, and Admin needs that before any request.
-  const mount: RequestHandler & Mount = Object.assign(handle, { handle, set() {}, emit() {} });
-  return { middleware: [mount, handleError], mount };
-}
+    const handleError: ErrorRequestHandler = (error, request, response, next) => {
+      const target = isParserError(error) && targetOf(request);
+      if (target) void frame.serve(target, request, response, error);
+      else next(error);
+    };
 
-export function mountPathOf({ parent, mountpath }: Mount): string {
-  const [own] = [mountpath].flat();
-  return `${parent?.path() ?? ''}${typeof own === 'string' ? own : ''}`.replace(/\/+/g, '/').replace(/\/$/, '');
+    // Express tells whatever has `handle` and `set` where it is mounted, and Admin needs that before any request.
+    const listening = Object.assign(handle, { handle, set() {}, emit() {}, parent: undefined });
+    this.#told = listening;
+    this.middleware = [listening, handleError];
+  }
+
+  /** In a router, it is known only from the first request on. */
+  get app(): Application | undefined {
+    return this.#told.parent ?? this.#seenApp;
+  }
+
+  /** The prefix of the endpoints. That of a router cannot be seen. */
+  get path(): string {
+    const [own] = [this.#told.mountpath].flat();
+    const full = `${this.#told.parent?.path() ?? ''}${typeof own === 'string' ? own : ''}`;
+    return this.servesEndpoints ? full.replace(/\/+/g, '/').replace(/\/$/, '') : '';
+  }
 }

@@ -10,8 +10,13 @@ interface Match {
 
 /** One entry of an Express router. Before Express 5.3, `match` returns true and leaves its findings on the layer. */
 export interface Layer extends Match {
-  readonly route?: object;
-  readonly handle: { readonly stack?: readonly Layer[] };
+  readonly route?: { readonly path: unknown; readonly methods: object; readonly stack: readonly Layer[] };
+  readonly handle: { readonly name: string; readonly stack?: readonly Layer[] };
+  /** Where it is mounted, as Express 5.3 keeps it, as 5.0 does, and as 4 does. */
+  readonly rawPath?: unknown;
+  readonly slash?: boolean;
+  readonly regexp?: RegExp;
+  readonly keys?: readonly { readonly name: string | number }[];
   match(path: string): boolean | Match;
 }
 

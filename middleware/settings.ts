@@ -6,6 +6,8 @@ export const endpointId: ValueType<string> = {
   parse: (value) => (/^\w[\w.-]*$/.test(value) ? value : undefined),
 };
 
+export const httpMethod = oneOf(['GET', 'HEAD', 'OPTIONS', 'POST', 'PUT', 'PATCH', 'DELETE']);
+
 export const webSettings = defineSection({
   title: 'Exposure',
   prefix: 'management.endpoints.web',
@@ -65,7 +67,7 @@ export const endpointSettings = defineSection({
     },
     allowedVerbs: {
       key: 'allowedVerbs',
-      type: listOf(oneOf(['GET', 'HEAD', 'OPTIONS', 'POST', 'PUT', 'PATCH', 'DELETE'])),
+      type: listOf(httpMethod),
       description: 'The methods that it answers. Default: all that it has.',
     },
     requiredPermissions: {

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import express, { type Express } from 'express';
 import { EndpointError, type Management } from 'steelcap';
+import { CountingCache } from './counting-cache.js';
 
 const FORTUNES = [
   'The bug is in the line you did not read.',
@@ -16,6 +17,8 @@ const MODES = ['healthy', 'slow', 'failing'];
 export function fortuneService(management: Management): Express {
   const log = management.logger('fortune.service');
   const pickerLog = management.logger('fortune.service.picker');
+  const told = management.meter.createCounter('fortunes.told', { description: 'The fortunes told' });
+  const cache = management.cache('fortunes', new CountingCache<number, string | undefined>());
   let mode = 'healthy';
 
   management.health('oracle', () => ({ status: mode === 'failing' ? 'DOWN' : 'UP', details: { mode } }));
@@ -42,7 +45,8 @@ export function fortuneService(management: Management): Express {
     }
     const id = Math.floor(Math.random() * FORTUNES.length);
     pickerLog.debug('picked a fortune', { id });
-    response.json({ text: FORTUNES[id] });
+    told.add(1);
+    response.json({ text: cache.obtain(id, () => FORTUNES[id]) });
   });
   return app;
 }

@@ -14,13 +14,7 @@ const traffic = setInterval(async () => {
   );
 }, 500);
 
-for (const signal of ['SIGINT', 'SIGTERM']) {
-  process.once(signal, async () => {
-    clearInterval(traffic);
-    await ui.close();
-    await service.close();
-  });
-}
+ui.onClose(() => clearInterval(traffic));
 
 // A password from the environment is the user's own, and is not printed.
 const variable = 'MANAGEMENT_SECURITY_BASIC_PASSWORD';

@@ -37,6 +37,8 @@ export function drainer(server: Server, clock: Clock, onClosing: () => Promise<v
 
   return async () => {
     if (!isClosing) server.close();
+    // A busy kept-alive connection may never be idle, so its next answer is its last.
+    server.prependListener('request', (_request, response) => response.setHeader('connection', 'close'));
     const stopSweeping = repeat(clock, SWEEP_MS, sweep);
     await closed;
     stopSweeping();

@@ -1,17 +1,32 @@
 import { type Clock, within } from './clock.js';
 import { defineSection } from './config/declaration.js';
 import type { Settings } from './config/settings.js';
-import { duration } from './config/value-types.js';
+import { boolean, duration } from './config/value-types.js';
 import { drainer, type Server } from './drain.js';
 import { messageOf } from './errors.js';
 import type { Reporter } from './outage.js';
+import { closeOnSignal } from './signals.js';
 
 export const lifecycleSettings = defineSection({
   title: 'Closing',
-  prefix: 'spring.lifecycle',
+  prefix: 'management.shutdown',
   settings: {
+    onSignal: {
+      key: 'on-signal',
+      type: boolean,
+      default: true,
+      fixed: true,
+      description: 'Whether, after `attach`, SIGTERM and SIGINT close the service.',
+    },
+    delayMs: {
+      key: 'delay',
+      type: duration(),
+      default: 0,
+      description: 'How long new requests are still taken after readiness has gone down.',
+    },
     phaseMs: {
-      key: 'timeout-per-shutdown-phase',
+      key: 'timeout',
+      aliases: ['spring.lifecycle.timeout-per-shutdown-phase'],
       type: duration(1),
       default: 10_000,
       description: 'The time allowed for each step of closing, such as finishing the requests in flight.',
@@ -54,6 +69,7 @@ export class Lifecycle {
     if (server.listening) start();
     else server.once('listening', start);
     this.#drain = drainer(server, this.clock, () => this.close());
+    if (this.settings.read(lifecycleSettings).onSignal) this.onClose(closeOnSignal(() => this.close()));
   }
 
   /** Runs once the server listens, or at once if it already does. */
@@ -77,6 +93,9 @@ export class Lifecycle {
     // Deferred, so that a hook already sees `isClosing`.
     this.#closed ??= Promise.resolve().then(async () => {
       await this.#phase('Deregistering', this.#stopHooks);
+      const { delayMs } = this.settings.read(lifecycleSettings);
+      // Load balancers take a moment to notice, and until then they go on sending requests.
+      if (delayMs > 0 && this.#server?.listening) await new Promise<void>((done) => this.clock.after(delayMs, done));
       await this.#phase('Finishing the requests in flight', [() => this.#drain?.()]);
       this.#server?.closeAllConnections?.();
       await this.#phase('A close hook', this.#closeHooks);

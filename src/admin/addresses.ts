@@ -13,10 +13,16 @@ export function urlOf(server: Server): string | undefined {
   return `${server instanceof TlsServer ? 'https' : 'http'}://${host}:${bound.port}`;
 }
 
-/** The index's URL where the settings give a public one. `path` is the mount prefix and the base path. */
-export function publicManagementUrl(snapshot: Snapshot, path: string): string | undefined {
+/**
+ * The index's URL where the settings give a public one.
+ *
+ * @param path The mount prefix and the base path.
+ * @param ownPort Where the endpoints have a port of their own, only the host of the service's URL holds for them.
+ */
+export function publicManagementUrl(snapshot: Snapshot, path: string, ownPort: number | undefined): string | undefined {
   const { managementUrl, managementBaseUrl, serviceBaseUrl } = snapshot.read(adminSettings);
-  const base = managementBaseUrl ?? serviceBaseUrl;
+  const onHost = serviceBaseUrl && ownPort ? `http://${new URL(serviceBaseUrl).hostname}:${ownPort}` : serviceBaseUrl;
+  const base = managementBaseUrl ?? onHost;
   return managementUrl ? withoutSlash(managementUrl) : base && withoutSlash(base) + path;
 }
 

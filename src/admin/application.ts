@@ -11,6 +11,8 @@ interface Service {
   readonly name: string;
   /** Where the server listens. */
   readonly url: string | undefined;
+  /** Where the endpoints do, if they have a port of their own. */
+  readonly ownUrl: string | undefined;
   /** The mount prefix and the base path. */
   readonly managementPath: string;
   /** Below the base path, if health is exposed. */
@@ -23,7 +25,10 @@ export function describeApplication(snapshot: Snapshot, service: Service): Appli
   const serviceUrl = serviceBaseUrl ?? service.url;
   if (!serviceUrl) throw new Error('the server has no port; set spring.boot.admin.client.instance.service-base-url');
   if (!healthUrl && !service.healthPath) throw new Error('Admin needs the health endpoint, which is not exposed');
-  const managementUrl = publicManagementUrl(snapshot, service.managementPath) ?? serviceUrl + service.managementPath;
+  const { ownUrl, managementPath } = service;
+  const ownPort = ownUrl ? Number(ownUrl.split(':').at(-1)) : undefined;
+  const managementUrl =
+    publicManagementUrl(snapshot, managementPath, ownPort) ?? (ownUrl ?? serviceUrl) + managementPath;
   return {
     name,
     serviceUrl,

@@ -35,7 +35,7 @@ export function load({ root, config = {}, configFile, env }: LoadOptions, willRe
 
   const ofProfiles = profiles.flatMap((profile) => files.flatMap((file) => profileFiles(file, profile))).flatMap(read);
   const documents = [...base, ...ofProfiles].filter((document) => appliesTo(document, profiles));
-  return new Snapshot([code, ...documents, environment].reverse());
+  return new Snapshot([code, ...documents, environment].reverse(), profiles);
 }
 
 /** Spring's `application-prod.yml`, and .NET's `appsettings.Prod.json`. */

@@ -6,7 +6,8 @@ import { callSafely, messageOf } from '../errors.js';
 import type { Reporter } from '../outage.js';
 import { keysOf, type Section, type Values } from './declaration.js';
 import { type LoadOptions, load } from './load.js';
-import type { Snapshot } from './snapshot.js';
+import { Snapshot } from './snapshot.js';
+import type { Source } from './source.js';
 import { validate } from './validation.js';
 
 /** Polling, unlike `fs.watch`, sees an editor's rename, Kubernetes' symlink swap and a network share alike. */
@@ -18,9 +19,12 @@ const MISSING = 'missing';
 /** The current settings. A reload replaces them whole or not at all. */
 export class Settings {
   #current: Snapshot;
+  /** The same without the overrides. */
+  #loaded: Snapshot;
+  #overrides: Source | undefined;
   #warnings: string[];
   #versions = new Map<string, string>();
-  /** The files that the current settings came from. */
+  /** The files that were there at the last reading. */
   #files: string[];
   readonly #asked = new Set<string>();
   #reporter: Reporter | undefined;
@@ -28,10 +32,11 @@ export class Settings {
   readonly #listeners = new Set<() => void>();
 
   constructor(
-    private readonly sections: readonly Section[],
+    readonly sections: readonly Section[],
     private readonly options: LoadOptions,
   ) {
-    this.#current = this.#load();
+    this.#loaded = this.#load();
+    this.#current = this.#loaded;
     this.#warnings = validate(this.#current, sections);
     this.#files = this.#existing();
   }
@@ -78,29 +83,52 @@ export class Settings {
     });
   }
 
-  reload(): void {
-    let next: Snapshot;
-    let warnings: string[];
-    try {
-      next = this.#load();
-      warnings = validate(next, this.sections);
-      for (const rule of this.#rules) rule(next);
-      for (const key of this.#asked) next.get(key);
+  /** Returns what is wrong, if the last good settings had to stay. */
+  reload(): string | undefined {
+    return this.#replace(this.#overrides, () => {
+      const loaded = this.#load();
       // Losing a file would lose its restrictions too, and is more often a slip than a wish.
       const gone = this.#files.find((path) => this.#versions.get(path) === MISSING);
       if (gone) throw new Error(`${gone} is gone; to drop its settings, leave it empty or restart`);
+      this.#files = this.#existing();
+      return loaded;
+    });
+  }
+
+  /** Puts a source above all the others. */
+  override(overrides: Source): void {
+    this.#replace(overrides, () => this.#loaded);
+  }
+
+  /** Throws if `override` would refuse this source. */
+  check(overrides: Source): void {
+    this.#checked(this.#loaded, overrides);
+  }
+
+  #checked(loaded: Snapshot, overrides: Source | undefined): { next: Snapshot; warnings: string[] } {
+    const next = overrides?.entries.length ? new Snapshot([overrides, ...loaded.sources], loaded.profiles) : loaded;
+    const warnings = validate(next, this.sections);
+    for (const rule of this.#rules) rule(next);
+    for (const key of this.#asked) next.get(key);
+    return { next, warnings };
+  }
+
+  #replace(overrides: Source | undefined, load: () => Snapshot): string | undefined {
+    let news: string[];
+    try {
+      const loaded = load();
+      const { next, warnings } = this.#checked(loaded, overrides);
+      news = [...warnings.filter((each) => !this.#warnings.includes(each)), ...this.#restartsNeeded(next)];
+      [this.#loaded, this.#overrides, this.#current, this.#warnings] = [loaded, overrides, next, warnings];
     } catch (error) {
       this.#reporter?.warn(`The settings were not reloaded, and the last good ones stay: ${messageOf(error)}`);
-      return;
+      return messageOf(error);
     }
-    const news = [...warnings.filter((each) => !this.#warnings.includes(each)), ...this.#restartsNeeded(next)];
-    this.#current = next;
-    this.#warnings = warnings;
-    this.#files = this.#existing();
     const onError = (error: unknown) => this.#reporter?.warn(`A settings listener failed: ${messageOf(error)}`);
     for (const listener of [...this.#listeners]) callSafely(listener, undefined, onError);
     this.#reporter?.info('The settings were reloaded');
     for (const warning of news) this.#reporter?.warn(warning);
+    return undefined;
   }
 
   #load(): Snapshot {

@@ -10,7 +10,10 @@ export class Snapshot {
   readonly #allKeys: string;
 
   /** @param sources Strongest first. */
-  constructor(readonly sources: readonly Source[]) {
+  constructor(
+    readonly sources: readonly Source[],
+    readonly profiles: readonly string[] = [],
+  ) {
     this.#allKeys = sources.flatMap(({ entries }) => entries.map(({ key }) => squashed(key))).join(' ');
   }
 

@@ -25,18 +25,27 @@ export class Mailbox<Content> {
   }
 
   /** What each other worker last wrote. Content that has not changed is the same object as last time. */
-  readOthers(): { file: string; content: Content; isWriterAlive: boolean }[] {
-    const files = unlessMissing(() => readdirSync(this.folder)) ?? [];
-    const others = files.filter((file) => file.endsWith(`.${this.topic}`) && file !== this.#own);
+  readOthers(): Content[] {
+    const others = this.#others();
     for (const file of this.#read.keys()) if (!others.includes(file)) this.#read.delete(file);
     return others.flatMap((file) => {
       const content = unlessMissing(() => this.#contentOf(file));
-      return content === undefined ? [] : { file, content, isWriterAlive: isAlive(Number.parseInt(file, 10)) };
+      return content === undefined ? [] : [content];
     });
   }
 
-  remove(file: string): void {
-    rmSync(join(this.folder, file), { force: true });
+  /** The files of workers that have ended. */
+  dead(): string[] {
+    return this.#others().filter((file) => !isAlive(Number.parseInt(file, 10)));
+  }
+
+  remove(files: readonly string[]): void {
+    for (const file of files) rmSync(join(this.folder, file), { force: true });
+  }
+
+  #others(): string[] {
+    const files = unlessMissing(() => readdirSync(this.folder)) ?? [];
+    return files.filter((file) => file.endsWith(`.${this.topic}`) && file !== this.#own);
   }
 
   #contentOf(file: string): Content | undefined {

@@ -5,24 +5,28 @@ import type { SharedState, State } from './shared-state.js';
 
 const POLL_MS = 200;
 
-/** Keeps the workers of one host in step. Returns the function that stops it. */
-export function shareWithWorkers(shared: SharedState, folder: string, clock: Clock, outage: Outage): () => void {
+/** Keeps the workers of one host in step. `catchUp` takes in the others' changes now, rather than at the next poll. */
+export function shareWithWorkers(
+  shared: SharedState,
+  folder: string,
+  clock: Clock,
+  outage: Outage,
+): { catchUp(): void; stop(): void } {
   const mailbox = new Mailbox<State>(folder, 'overrides-1');
   const merged = new WeakSet<State>();
   let isUnsent = false;
 
   const exchange = (): void => {
     try {
-      const others = mailbox.readOthers();
-      for (const { content } of others.filter((each) => !merged.has(each.content))) {
-        shared.merge(content);
-        merged.add(content);
+      const dead = mailbox.dead();
+      for (const state of mailbox.readOthers().filter((each) => !merged.has(each))) {
+        shared.merge(state);
+        merged.add(state);
       }
       // A dead worker's changes must outlive it, so they go into our file before its own is removed.
-      const dead = others.filter(({ isWriterAlive }) => !isWriterAlive);
       if (isUnsent || dead.length > 0) mailbox.write(shared.state);
       isUnsent = false;
-      for (const { file } of dead) mailbox.remove(file);
+      mailbox.remove(dead);
       outage.succeeded();
     } catch (error) {
       outage.failed(error);
@@ -34,5 +38,5 @@ export function shareWithWorkers(shared: SharedState, folder: string, clock: Clo
     exchange();
   });
   exchange();
-  return repeat(clock, POLL_MS, exchange);
+  return { catchUp: exchange, stop: repeat(clock, POLL_MS, exchange) };
 }

@@ -1,5 +1,6 @@
 import { type Clock, within } from '../clock.js';
 import { messageOf } from '../errors.js';
+import { checkName, withoutMarkup } from '../names.js';
 import { isSecretName, MASK, maskSecrets } from '../secrets.js';
 
 /** Worst first, as Spring orders them. */
@@ -37,9 +38,7 @@ export class Health {
   constructor(private readonly clock: Clock) {}
 
   add(name: string, check: HealthCheck): void {
-    if (!/^[\w.-]{1,100}$/.test(name)) {
-      throw new TypeError(`The health check name ${JSON.stringify(name)} may hold only letters, digits and _ . -`);
-    }
+    checkName('health check', name);
     if (typeof check !== 'function') throw new TypeError(`The health check ${name} must be a function`);
     if (this.#checks.has(name)) throw new Error(`A health check named ${name} already exists`);
     this.#checks.set(name, check);
@@ -64,7 +63,10 @@ export class Health {
         controller.abort();
         return down(`No answer within ${timeoutMs} ms`);
       };
-      const result = resultOf(this.#checks.get(name) as HealthCheck, controller.signal);
+      const result = resultOf(
+        this.#checks.get(name) ?? (() => down('There is no check of this name')),
+        controller.signal,
+      );
       run = within(this.clock, timeoutMs, result, late).finally(() => this.#running.delete(name));
       this.#running.set(name, run);
     }
@@ -94,7 +96,6 @@ function masked(key: string, value: unknown): unknown {
   return typeof value === 'string' ? maskSecrets(value) : value;
 }
 
-/** Admin inserts details into its page as HTML, so no angle bracket may reach it. */
 function shown(details: object): Record<string, unknown> {
-  return JSON.parse(JSON.stringify(details, masked).replaceAll('<', '‹').replaceAll('>', '›'));
+  return JSON.parse(withoutMarkup(JSON.stringify(details, masked)));
 }

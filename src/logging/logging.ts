@@ -61,6 +61,11 @@ export class Logging {
     settings.onChange(apply);
   }
 
+  /** The number of lines written at each level. */
+  get linesByRank(): readonly number[] {
+    return this.#pipeline.linesByRank;
+  }
+
   addProcessor(run: LogProcessor): void {
     if (typeof run !== 'function') throw new TypeError('A log processor must be a function');
     const outage = this.#outage('A log processor');

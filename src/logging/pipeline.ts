@@ -13,6 +13,7 @@ export class Pipeline implements Sink {
   outputs: readonly LogOutput[] = [];
   format: Format = FORMATS.text;
   readonly processors: { run: LogProcessor; onError: (error: unknown) => void }[] = [];
+  readonly linesByRank = LEVELS.map(() => 0);
   /** The number of watched requests under way, by rank. */
   readonly #watched = LEVELS.map(() => 0);
   #isProcessing = false;
@@ -46,6 +47,7 @@ export class Pipeline implements Sink {
   }
 
   write(line: string, record: LogRecord): void {
+    (this.linesByRank[RANK[record.level]] as number)++;
     for (const output of this.outputs) output.write(line, record);
   }
 

@@ -1,6 +1,6 @@
 import type { Section, Values } from '../config/declaration.js';
 import { refuseUnknown } from '../errors.js';
-import { checkName } from './names.js';
+import { checkName } from '../names.js';
 import type { PolicyOptions } from './options.js';
 import { breakerSettings, commandSettings, poolSettings, rateLimitSettings, retrySettings } from './settings.js';
 

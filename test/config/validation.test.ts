@@ -25,7 +25,7 @@ test.each([
   ['management.endpoints.web.exposure.inclde', 'management.endpoints.web.exposure.include'],
   ['logging.levle.shop', 'logging.level.shop'],
   ['logging.level', 'logging.level.<name>'],
-  ['Management.Endpoints.Port', 'Management.Endpoints.Path'],
+  ['Management.Endpoints.Paht', 'Management.Endpoints.Path'],
   ['hystrix.command.a.b.circuitBreaker.forceOpn', 'hystrix.command.a.b.circuitBreaker.forceOpen'],
 ])('%s warns and suggests the nearest', (key, nearest) => {
   expect(settingsFrom({ config: { [key]: 'x' } }).warnings).toEqual([

@@ -5,8 +5,7 @@ import { manage, serve } from '../support/service.js';
 const INCLUDE = 'management.endpoints.web.exposure.include';
 
 async function ids(config: object, index = '/actuator') {
-  const { management, operator } = await serve({ config: config as any });
-  management.endpoint({ id: 'shutdown', routes: { 'POST /': () => {} } });
+  const { operator } = await serve({ config: config as any });
   const { _links } = (await operator.get(index).expect(200)).body;
   return Object.keys(_links).filter((id) => id !== 'self' && !_links[id].templated);
 }
@@ -23,8 +22,8 @@ test('by default only health and info exist, and one line says how to get more',
   expect(await logged()).toContain(`Endpoints at /actuator: health, info (open). For more, set ${INCLUDE}`);
 });
 
-test('* leaves out shutdown unless it is named, and exclude wins', async () => {
-  expect(await ids({})).not.toContain('shutdown');
+test('* leaves out shutdown and heapdump unless they are named, and exclude wins', async () => {
+  expect((await ids({})).join()).not.toMatch(/shutdown|heapdump/);
   expect(await ids({ [INCLUDE]: '*,shutdown' })).toContain('shutdown');
   expect(await ids({ [INCLUDE]: 'Loggers, info', 'management.endpoints.web.exposure.exclude': 'info' })).toEqual([
     'loggers',

@@ -81,8 +81,12 @@ export class LogFiles {
 
 /** At a rotation the old and the new file are often written within one tick of the file system's clock. */
 export function newest(files: readonly LogFile[]): LogFile | undefined {
+  const byNumber = new Intl.Collator('en', { numeric: true });
   return files.reduce<LogFile | undefined>(
-    (best, file) => (best && (file.modified - best.modified || file.born - best.born) < 0 ? best : file),
+    (best, file) =>
+      best && (file.modified - best.modified || file.born - best.born || byNumber.compare(file.path, best.path)) < 0
+        ? best
+        : file,
     undefined,
   );
 }

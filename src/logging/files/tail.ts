@@ -46,6 +46,7 @@ export class Tail {
   /** @param layouts Polls land on any worker, so all must give a line the same offset. */
   constructor(
     private readonly layouts: Overrides<string>,
+    private readonly catchUp: () => void,
     private readonly clock: Clock,
   ) {}
 
@@ -69,6 +70,7 @@ export class Tail {
   }
 
   async #update(files: LogFiles): Promise<void> {
+    this.catchUp();
     const shared = this.layouts.get('layout')?.value;
     if (shared && shared !== this.#shared) this.#layout = JSON.parse(shared);
     this.#shared = shared;

@@ -28,6 +28,7 @@ const MAX_RUNNING = Object.keys(COUNT).length;
 export class CommandStats {
   readonly latency = new RollingPercentiles();
   #window = new RollingCounts(1, 1, MAX_RUNNING + 1);
+  readonly #totals = new Float64Array(MAX_RUNNING);
   /** Calls whose work has started and whose caller still waits. */
   running = 0;
 
@@ -38,6 +39,7 @@ export class CommandStats {
 
   count(column: number, now: number, amount = 1): void {
     this.#window.add(column, now, amount);
+    (this.#totals[column] as number) += amount;
   }
 
   started(now: number): void {
@@ -51,6 +53,11 @@ export class CommandStats {
 
   rolling(what: keyof typeof COUNT, now: number): number {
     return this.#window.sum(COUNT[what], now);
+  }
+
+  /** Since the command was defined. */
+  total(what: keyof typeof COUNT): number {
+    return this.#totals[COUNT[what]] as number;
   }
 
   maxRunning(now: number): number {

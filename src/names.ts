@@ -8,3 +8,8 @@ export function isValidName(name: unknown): name is string {
 export function checkName(kind: string, name: unknown): void {
   if (!isValidName(name)) throw new TypeError(`The ${kind} name is ${JSON.stringify(name)}; expected ${NAME_RULE}`);
 }
+
+/** For text that Admin inserts into its page as HTML. */
+export function withoutMarkup(text: string): string {
+  return text.replaceAll('<', '‹').replaceAll('>', '›');
+}

@@ -1,0 +1,41 @@
+import { hasName, type Section } from '../src/config/declaration.js';
+import type { Settings } from '../src/config/settings.js';
+import { namesIn } from '../src/config/validation.js';
+import { isSecretKey, MASK, maskSecrets } from '../src/secrets.js';
+import type { Endpoint } from './endpoint.js';
+
+export function configpropsEndpoint(application: string, settings: Settings): Endpoint {
+  const describe = (section: Section, name: string): [string, object] => {
+    const values = settings.read(section, name);
+    const properties = Object.entries(section.settings).flatMap(([property, { key, secret }]) => {
+      const value = values[property];
+      const entries: [string, unknown][] =
+        value instanceof Map ? [...value].map(([rest, each]) => [key.replace('**', () => rest), each]) : [[key, value]];
+      return entries
+        .filter(([, each]) => each !== undefined)
+        .map(([full, each]) => [full, secret || (value instanceof Map && isSecretKey(full)) ? MASK : shown(each)]);
+    });
+    const title = hasName(section.prefix) ? `${section.title}: ${name}` : section.title;
+    return [title, { prefix: section.prefix.replace('*', () => name), properties: Object.fromEntries(properties) }];
+  };
+
+  return {
+    id: 'configprops',
+    permissions: 'full',
+    routes: {
+      'GET /': () => {
+        const beans = settings.sections.flatMap((section) =>
+          [...new Set(['default', ...namesIn(settings.current, section).keys()])].map((name) =>
+            describe(section, name),
+          ),
+        );
+        return { contexts: { [application]: { beans: Object.fromEntries(beans) } } };
+      },
+    },
+  };
+}
+
+function shown(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(shown);
+  return value instanceof RegExp ? value.source : typeof value === 'string' ? maskSecrets(value) : value;
+}

@@ -1,0 +1,58 @@
+import type { AddressInfo } from 'node:net';
+import { urlOf } from '../src/admin/addresses.js';
+import { describeApplication } from '../src/admin/application.js';
+import { register } from '../src/admin/registration.js';
+import type { Clock } from '../src/clock.js';
+import type { Settings } from '../src/config/settings.js';
+import type { Server } from '../src/drain.js';
+import type { Lifecycle } from '../src/lifecycle.js';
+import type { Reporter } from '../src/outage.js';
+import type { Frame } from './frame.js';
+import { serverSettings, startManagementServer } from './management-server.js';
+import type { Mount } from './middleware.js';
+
+interface Parts {
+  readonly name: string;
+  readonly settings: Settings;
+  readonly clock: Clock;
+  readonly lifecycle: Lifecycle;
+  readonly frame: Frame;
+  readonly mount: Mount;
+  readonly log: Reporter;
+}
+
+/** Once the application listens: opens the endpoints' own port if they have one, and tells Admin where they are. */
+export function announce({ name, settings, clock, lifecycle, frame, mount, log }: Parts): void {
+  const { port, address } = settings.read(serverSettings);
+  const { table } = frame;
+  mount.servesEndpoints = port === undefined;
+
+  const startRegistering = (url: string | undefined, ownUrl?: string): void => {
+    const describe = () =>
+      describeApplication(settings.current, {
+        name,
+        url,
+        ownUrl,
+        managementPath: mount.path + table.basePath,
+        healthPath: table.get('health')?.path,
+      });
+    if (!lifecycle.isClosing) lifecycle.onStop(register({ settings, clock, reporter: log, describe }));
+  };
+
+  lifecycle.onStart((server: Server) => {
+    const url = urlOf(server);
+    // Spring's files often name the application's own port here.
+    mount.servesEndpoints ||= port === (server.address() as AddressInfo).port;
+    if (port === undefined || mount.servesEndpoints) return startRegistering(url);
+
+    const started = startManagementServer(frame, port, address);
+    // It closes last, so that probes see readiness go down while the application drains.
+    lifecycle.onClose(async () => (await started).close().closeAllConnections());
+    // A failure is left unhandled on purpose: like the application's own port being taken, it ends the process.
+    void started.then((own) => {
+      frame.ownPort = (own.address() as AddressInfo).port;
+      log.info(`The endpoints are served at ${urlOf(own)}${table.basePath}`);
+      startRegistering(url, urlOf(own));
+    });
+  });
+}

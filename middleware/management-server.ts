@@ -1,0 +1,40 @@
+import { once } from 'node:events';
+import type { Server } from 'node:http';
+import { createRequire } from 'node:module';
+import type express from 'express';
+import { defineSection } from '../src/config/declaration.js';
+import { SettingsError } from '../src/config/settings-error.js';
+import { integer, text } from '../src/config/value-types.js';
+import { codeOf } from '../src/errors.js';
+import { pathOf } from '../src/http-url.js';
+import type { Frame } from './frame.js';
+
+export const serverSettings = defineSection({
+  title: 'A port of their own',
+  prefix: 'management.server',
+  settings: {
+    port: {
+      key: 'port',
+      aliases: ['Management.Endpoints.Port'],
+      type: integer(0, 65_535),
+      fixed: true,
+      description: "Serves the endpoints on this port instead of the application's, from `attach` on.",
+    },
+    address: { key: 'address', type: text, fixed: true, description: 'The address for that port. Default: all.' },
+  },
+});
+
+/** Serves the endpoints and nothing else. */
+export async function startManagementServer(frame: Frame, port: number, host: string | undefined): Promise<Server> {
+  // Express makes the requests, so that `authorize` gets the same kind on either port.
+  const createApp: typeof express = createRequire(import.meta.url)('express');
+  const app = createApp().disable('x-powered-by');
+  app.use(
+    (request, response) => void frame.serve(frame.table.find(pathOf(request.url)) ?? 'nothing', request, response),
+  );
+  const server = app.listen({ port, host });
+  await once(server, 'listening').catch((error) => {
+    throw new SettingsError(`management.server.port is ${port}, which cannot be listened on (${codeOf(error)})`);
+  });
+  return server;
+}

@@ -1,0 +1,81 @@
+import type { TLSSocket } from 'node:tls';
+import { type Context, type Span, SpanStatusCode } from '@opentelemetry/api';
+import type { Request, Response } from 'express';
+import type { Clock } from '../src/clock.js';
+import type { Exchanges } from '../src/diagnostics/exchanges.js';
+import { pathOf } from '../src/http-url.js';
+import type { HttpMetrics } from '../src/metrics/http.js';
+import type { Tracing } from '../src/tracing/tracing.js';
+import { routeTemplate } from './route-template.js';
+
+interface Sinks {
+  metrics: HttpMetrics;
+  exchanges: Exchanges;
+}
+
+/** Gives each of the application's requests its span, its place in the metrics and its exchange. */
+export class RequestObserver {
+  readonly #fed: Partial<Sinks> = {};
+
+  constructor(
+    private readonly tracing: Tracing,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Returns the function that stops it. */
+  feed<Name extends keyof Sinks>(name: Name, sink: Sinks[Name]): () => void {
+    this.#fed[name] = sink;
+    return () => {
+      this.#fed[name] = undefined;
+    };
+  }
+
+  /** Returns the context that the request is to run in. */
+  begin(request: Request, response: Response): Context {
+    // Express changes each request's prototype, which makes every read of one slow. So each is read once.
+    const { method, originalUrl: target, headers } = request;
+    const { context, span, isAdopted } = this.tracing.enter(method, pathOf(target), headers);
+    const recording = span?.isRecording() ? span : undefined;
+    const { metrics, exchanges } = this.#fed;
+    if (!recording && !metrics && !exchanges) return context;
+
+    const startedAt = this.clock.now();
+    // An adopted span is ended by its owner on `close` too, so it is named first.
+    response.prependListener('close', () => {
+      const durationMs = this.clock.now() - startedAt;
+      const [route, status] = [
+        routeTemplate(request),
+        response.writableEnded || response.headersSent ? response.statusCode : 0,
+      ];
+      if (recording) describe(recording, method, route, status);
+      if (!isAdopted) recording?.end();
+      metrics?.record(method, route, status, durationMs);
+      exchanges?.add({
+        date: this.clock.date(),
+        durationMs,
+        method,
+        isSecure: (request.socket as TLSSocket).encrypted === true,
+        host: headers.host,
+        target,
+        status,
+        requestHeaders: {
+          'content-type': headers['content-type'],
+          'content-length': headers['content-length'],
+          'user-agent': headers['user-agent'],
+        },
+        responseHeaders: {
+          'content-type': response.getHeader('content-type'),
+          'content-length': response.getHeader('content-length'),
+        },
+      });
+    });
+    return context;
+  }
+}
+
+function describe(span: Span, method: string, route: string | undefined, status: number): void {
+  if (route) span.updateName(`${method} ${route}`).setAttribute('http.route', route);
+  if (status === 0) span.setStatus({ code: SpanStatusCode.ERROR, message: 'The caller left before the answer' });
+  else span.setAttribute('http.response.status_code', status);
+  if (status >= 500) span.setStatus({ code: SpanStatusCode.ERROR });
+}

@@ -1,0 +1,51 @@
+import type { Clock } from '../clock.js';
+import { Overrides } from '../control/overrides.js';
+import { canonical } from './keys.js';
+import type { Settings } from './settings.js';
+import { SettingsError } from './settings-error.js';
+import { Source } from './source.js';
+
+/** Admin's editor finds the current overrides under this name. */
+const NAME = 'manager';
+
+/** These decide who gets in, what is shown and where credentials are sent. */
+const OFF_LIMITS = /^(management|otel|spring\.boot\.admin)(\.|$)/;
+
+/** Settings that operators have set through the `env` endpoint. They outrank every other source. */
+export class RuntimeOverrides {
+  readonly changes: Overrides<string>;
+
+  constructor(
+    private readonly settings: Settings,
+    clock: Clock,
+  ) {
+    // The empty name stands for all, so that one change resets everything on every worker.
+    this.changes = new Overrides(clock, (name, other) => name === '' || canonical(name) === canonical(other));
+    this.changes.onChange(() => settings.override(this.#source()));
+  }
+
+  /** Throws a `SettingsError`, and changes nothing, if the value cannot be used. */
+  set(key: string, value: string, by: string): void {
+    if (canonical(key) === '' || OFF_LIMITS.test(canonical(key))) {
+      throw new SettingsError('Keys under management, otel and spring.boot.admin cannot be set at run time');
+    }
+    // A placeholder could copy a secret to a key that is shown.
+    if (value.includes('${')) throw new SettingsError('A value set at run time cannot hold a placeholder');
+    this.settings.check(this.#source({ name: key, value }));
+    if (!this.changes.set([key], value, { by }))
+      throw new SettingsError('There are too many overrides; reset them first');
+  }
+
+  reset(by: string): void {
+    this.changes.set([''], null, { by });
+  }
+
+  #source(...more: { name: string; value: string }[]): Source {
+    const entries = [...this.changes.active, ...more].map(({ name, value }) => ({
+      key: name,
+      value: value ?? '',
+      origin: 'set at run time',
+    }));
+    return new Source(NAME, entries);
+  }
+}
