@@ -133,9 +133,9 @@ export function createManagement(options: ManagementOptions = {}): Management {
   const frame = new Frame(table, guard, settings, audit, log('endpoints'));
   const observer = new RequestObserver(tracing, clock);
   const watchRequest = requestWatcher(logging, tokens, table);
-  const mount = new Mount(frame, (request, response) => {
-    const context = requests.set(observer.begin(request, response), new RequestContext());
-    const watch = watchRequest(request, response);
+  const mount = new Mount(frame, (request, response, headers) => {
+    const context = requests.set(observer.begin(request, response, headers), new RequestContext());
+    const watch = watchRequest(headers, response);
     return watch ? watches.set(context, watch) : context;
   });
   table.add(

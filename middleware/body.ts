@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import type { Request } from 'express';
 import { EndpointError } from '../actuators/endpoint.js';
 
@@ -7,7 +8,7 @@ export function isJson(contentType: string | undefined): boolean {
   return /^application\/([\w.-]+\+)?json\s*(;|$)/i.test(contentType ?? '');
 }
 
-export function hasBody({ headers }: Request): boolean {
+export function hasBody(headers: IncomingHttpHeaders): boolean {
   return headers['transfer-encoding'] !== undefined || (headers['content-length'] ?? '0') !== '0';
 }
 
@@ -21,7 +22,7 @@ export function isParserError(error: unknown): error is { status: number } {
 export async function readBody(request: Request, parserError: { status: number } | undefined): Promise<unknown> {
   if (Number(request.headers['content-length']) > MAX_BODY_BYTES) throw tooLarge();
   if (parserError?.status === 413) throw new EndpointError(413, "The body is over the application's own limit");
-  if (!hasBody(request)) return undefined;
+  if (!hasBody(request.headers)) return undefined;
 
   const body: unknown = request.readableEnded || parserError ? request.body : await collect(request);
   // A parser makes `{}` of an empty chunked body.

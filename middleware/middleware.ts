@@ -1,9 +1,11 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import type { Context } from '@opentelemetry/api';
 import type { Application, ErrorRequestHandler, Request, RequestHandler, Response } from 'express';
 import { pathOf } from '../src/http-url.js';
 import { isParserError } from './body.js';
 import type { Frame } from './frame.js';
 import { runRequest } from './request-context.js';
+import { layersOf } from './route-template.js';
 
 /** What `app.use` takes. The second handler answers for our paths when a body parser before us has failed. */
 export type Middleware = [RequestHandler, ErrorRequestHandler];
@@ -17,14 +19,16 @@ export class Mount {
   #seenApp: Application | undefined;
 
   /** @param enter Told of each of the application's own requests. Returns the context that it is to run in. */
-  constructor(frame: Frame, enter: (request: Request, response: Response) => Context) {
+  constructor(frame: Frame, enter: (request: Request, response: Response, headers: IncomingHttpHeaders) => Context) {
     const targetOf = (request: Request) => (this.servesEndpoints ? frame.table.find(pathOf(request.url)) : undefined);
 
     const handle: RequestHandler = (request, response, next) => {
       this.#seenApp ??= request.app as Application;
       const target = targetOf(request);
+      // Express gives each request a shape of its own, which makes every read of one slow. So this is read once.
+      const { headers } = request;
       if (target) void frame.serve(target, request, response);
-      else runRequest(enter(request, response), request, response, next);
+      else runRequest(enter(request, response, headers), request, headers, next);
     };
 
     const handleError: ErrorRequestHandler = (error, request, response, next) => {
@@ -34,7 +38,12 @@ export class Mount {
     };
 
     // Express tells whatever has `handle` and `set` where it is mounted, and Admin needs that before any request.
-    const listening = Object.assign(handle, { handle, set() {}, emit() {}, parent: undefined });
+    // It then wraps it as a sub-application, which resets the prototypes of each request. We need none of that.
+    const unwrap = (_event: 'mount', parent: Application): void => {
+      const layer = layersOf(parent).at(-1);
+      if (layer?.handle.name === 'mounted_app') Reflect.set(layer, 'handle', handle);
+    };
+    const listening = Object.assign(handle, { handle, set() {}, emit: unwrap, parent: undefined });
     this.#told = listening;
     this.middleware = [listening, handleError];
   }

@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import type { TLSSocket } from 'node:tls';
 import { type Context, type Span, SpanStatusCode } from '@opentelemetry/api';
 import type { Request, Response } from 'express';
@@ -31,9 +32,8 @@ export class RequestObserver {
   }
 
   /** Returns the context that the request is to run in. */
-  begin(request: Request, response: Response): Context {
-    // Express changes each request's prototype, which makes every read of one slow. So each is read once.
-    const { method, originalUrl: target, headers } = request;
+  begin(request: Request, response: Response, headers: IncomingHttpHeaders): Context {
+    const { method, originalUrl: target } = request;
     const { context, span, isAdopted } = this.tracing.enter(method, pathOf(target), headers);
     const recording = span?.isRecording() ? span : undefined;
     const { metrics, exchanges } = this.#fed;
@@ -43,14 +43,13 @@ export class RequestObserver {
     // An adopted span is ended by its owner on `close` too, so it is named first.
     response.prependListener('close', () => {
       const durationMs = this.clock.now() - startedAt;
-      const [route, status] = [
-        routeTemplate(request),
-        response.writableEnded || response.headersSent ? response.statusCode : 0,
-      ];
+      const [route, status] = [routeTemplate(request), response.headersSent ? response.statusCode : 0];
       if (recording) describe(recording, method, route, status);
       if (!isAdopted) recording?.end();
       metrics?.record(method, route, status, durationMs);
-      exchanges?.add({
+      if (!exchanges) return;
+      const sent = response.getHeaders();
+      exchanges.add({
         date: this.clock.date(),
         durationMs,
         method,
@@ -64,8 +63,8 @@ export class RequestObserver {
           'user-agent': headers['user-agent'],
         },
         responseHeaders: {
-          'content-type': response.getHeader('content-type'),
-          'content-length': response.getHeader('content-length'),
+          'content-type': sent['content-type'],
+          'content-length': sent['content-length'],
         },
       });
     });

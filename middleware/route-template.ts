@@ -26,7 +26,7 @@ export function layersOf(app: Application): readonly Layer[] {
   return (router as { stack: Layer[] }).stack;
 }
 
-const topLevelRoutes = new WeakSet<object>();
+const topLevelRoutes = new WeakMap<object, string>();
 
 /**
  * The template of the route that took a request, such as `/users/:user/orders/:id`. `req.baseUrl` will not do for
@@ -35,14 +35,15 @@ const topLevelRoutes = new WeakSet<object>();
 export function routeTemplate(request: Request): string | undefined {
   const route: { path: unknown } | undefined = request.route;
   if (!route) return undefined;
-  const own = [route.path].flat().join('|');
-  if (topLevelRoutes.has(route)) return own;
+  const known = topLevelRoutes.get(route);
+  if (known) return known;
 
+  const own = [route.path].flat().join('|');
   const appPath = (request.app as Application).path().replace(/\/+/g, '/').replace(/\/$/, '');
   const segments = pathOf(request.originalUrl).split('/');
   const withinApp = `/${segments.slice(appPath.split('/').length).join('/')}`;
   const layers = layersOf(request.app as Application);
-  if (appPath === '' && layers.some((layer) => layer.route === route)) topLevelRoutes.add(route);
+  if (appPath === '' && layers.some((layer) => layer.route === route)) topLevelRoutes.set(route, own);
   const prefix = appPath + (prefixOf(route, layers, withinApp) ?? '');
   return prefix && own === '/' ? prefix : prefix + own;
 }

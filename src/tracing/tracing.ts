@@ -5,7 +5,6 @@ import {
   defaultTextMapGetter,
   INVALID_TRACEID,
   propagation,
-  ROOT_CONTEXT,
   type Span,
   SpanKind,
   type TextMapPropagator,
@@ -25,6 +24,7 @@ import { parentIdOf, rememberParent } from './parents.js';
 import { createPropagator } from './propagator.js';
 import { createProvider } from './provider.js';
 import { otelSettings, tracingSettings } from './settings.js';
+import { SmallContext } from './small-context.js';
 
 /** An incoming request's context, and its span if it has one. */
 export interface Ingress {
@@ -43,7 +43,7 @@ export class Tracing implements Tenant {
   egressIgnore!: RegExp;
   #ingressIgnore!: RegExp;
   readonly #ownProvider: tracing.BasicTracerProvider | undefined;
-  readonly #root = withTenant(ROOT_CONTEXT, this);
+  readonly #root = withTenant(new SmallContext(), this);
   #leave: (() => void) | undefined;
 
   constructor(
@@ -77,7 +77,17 @@ export class Tracing implements Tenant {
     if (started && isOpenServerSpan(started)) return { context: base, span: started, isAdopted: true };
     if (this.#ingressIgnore.test(path)) return { context: trace.deleteSpan(base) };
 
-    const parent = this.propagator.extract(started ? this.#root : base, headers, defaultTextMapGetter);
+    // Asking each of our propagators in turn costs more than looking for their headers.
+    const mayContinue =
+      this.isGuest ||
+      headers.traceparent ||
+      headers.b3 ||
+      headers['x-b3-traceid'] ||
+      headers['x-b3-sampled'] ||
+      headers.baggage;
+    const parent = mayContinue
+      ? this.propagator.extract(started ? this.#root : base, headers, defaultTextMapGetter)
+      : base;
     const attributes = { 'http.request.method': method, 'url.path': path };
     const span = rememberParent(this.tracer.startSpan(method, { kind: SpanKind.SERVER, attributes }, parent), parent);
     return { context: trace.setSpan(parent, span), span };

@@ -1,4 +1,4 @@
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { Health } from '../../src/health/health.js';
 import { FakeClock } from '../support/clock.js';
 import { fail, never, obey } from '../support/resilience.js';
@@ -60,4 +60,34 @@ test('checks run side by side, once for concurrent probes, and within their time
   }
   expect(stuck.mock.calls.map(([{ signal }]: any) => signal.aborted)).toEqual([true, true]);
   expect(() => health.add('a', stuck)).toThrow(/already exists/);
+});
+
+test('the probes are open, and ignore a dependency unless a group takes it in', async () => {
+  const groups = { 'readiness.include': 'readinessState,db', 'rest.exclude': ['db'], 'typo.include': 'bd' };
+  const { management, stranger, operator } = await serve({ config: { 'management.endpoint.health.group': groups } });
+  management.health('db', () => ({ status: 'DOWN' }));
+  await stranger.get('/actuator/health/liveness').expect(200, { status: 'UP' });
+  await stranger.get('/actuator/health/readiness').expect(503, { status: 'DOWN' });
+  await stranger.get('/actuator/health/rest').expect(200);
+  await operator.get('/actuator/health/typo').expect(503, /"bd".*no check of this name/);
+  expect((await operator.get('/actuator/health')).body.groups).toEqual(['liveness', 'readiness', 'rest', 'typo']);
+});
+
+test('disk space is checked against its threshold, unless it is turned off', async () => {
+  const disk = async (diskspace: object) =>
+    (await serve({ config: { 'management.health': { diskspace } } })).operator.get('/actuator/health/diskSpace');
+  const { details } = (await disk({ threshold: 1 })).body;
+  expect(details.free).toSatisfy((free: number) => free > 0 && free <= details.total);
+  expect([(await disk({ threshold: details.total + 1 })).status, (await disk({ enabled: false })).status]).toEqual([
+    503, 404,
+  ]);
+});
+
+test('an event loop that is late again and again is down', async () => {
+  const { operator } = await serve({ config: { 'management.health.eventloop.threshold': 5 } });
+  const hog = setInterval(() => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 40), 1);
+  onTestFinished(() => clearInterval(hog));
+  await expect
+    .poll(async () => (await operator.get('/actuator/health/eventLoop')).status, { timeout: 15_000 })
+    .toBe(503);
 });

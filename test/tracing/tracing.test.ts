@@ -73,6 +73,16 @@ describe('log lines', () => {
     });
   });
 
+  test.each([1, 5_000_000])('of an access log keep their trace after an answer of %i bytes', async (size) => {
+    const { stranger, prefix } = await start({}, (app, management) =>
+      app.get('/sized', (_: any, response: any) =>
+        response.on('finish', () => management.logger('shop').info('sent')).end('x'.repeat(size)),
+      ),
+    );
+    await stranger.get('/sized').set(W3C);
+    await expect.poll(async () => (await prefix('sent'))?.[1]).toBe(TRACE);
+  });
+
   test('keep their trace through a body that arrives late and is read by hand', async () => {
     let arrived = () => {};
     const { stranger, prefix } = await start({}, (app, management) =>
