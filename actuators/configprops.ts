@@ -5,7 +5,7 @@ import { isSecretKey, MASK, maskSecrets } from '../src/secrets.js';
 import type { Endpoint } from './endpoint.js';
 
 export function configpropsEndpoint(application: string, settings: Settings): Endpoint {
-  const describe = (section: Section, name: string): [string, object] => {
+  const describe = (section: Section, name: string): [string, { prefix: string; properties: object }] => {
     const values = settings.read(section, name);
     const properties = Object.entries(section.settings).flatMap(([property, { key, secret }]) => {
       const value = values[property];
@@ -29,7 +29,9 @@ export function configpropsEndpoint(application: string, settings: Settings): En
             describe(section, name),
           ),
         );
-        return { contexts: { [application]: { beans: Object.fromEntries(beans) } } };
+        // For a section with no values, Admin would draw a setting with no name.
+        const filled = beans.filter(([, { properties }]) => Object.keys(properties).length > 0);
+        return { contexts: { [application]: { beans: Object.fromEntries(filled) } } };
       },
     },
   };

@@ -1,4 +1,5 @@
 import cluster from 'node:cluster';
+import { userInfo } from 'node:os';
 import type { Manifest } from '../src/config/application-root.js';
 import { defineSection } from '../src/config/declaration.js';
 import type { Settings } from '../src/config/settings.js';
@@ -30,6 +31,8 @@ export function infoEndpoint(name: string, root: string, manifest: Manifest, set
     platform: process.platform,
     arch: process.arch,
   };
+  // Admin leaves out a row that is null, but draws nonsense for one that is missing or 0.
+  const identity = { pid: process.pid, parentPid: process.ppid || null, owner: userName() };
   return {
     id: 'info',
     routes: {
@@ -41,12 +44,21 @@ export function infoEndpoint(name: string, root: string, manifest: Manifest, set
         // The runtime's version tells a stranger which flaws to try. Admin records each change, so no worker gives its id.
         return {
           git,
-          ...(caller && { runtime, process: cluster.isWorker ? undefined : { pid: process.pid } }),
+          ...(caller && { runtime, process: cluster.isWorker ? undefined : identity }),
           ...info,
         };
       },
     },
   };
+}
+
+/** A container may run under a user id that has no name. */
+function userName(): string | null {
+  try {
+    return userInfo().username;
+  } catch {
+    return null;
+  }
 }
 
 function put(tree: Tree, [head = '', ...rest]: string[], value: string): void {

@@ -71,10 +71,13 @@ function measure(metric: Metric, points: Point[]): { statistic: string; value: n
   if (typeof points[0]?.value === 'number') {
     return [{ statistic: 'isMonotonic' in metric && metric.isMonotonic ? 'COUNT' : 'VALUE', value: sum(all()) }];
   }
+  const isTime = ['s', 'ms'].includes(metric.descriptor.unit);
+  // Admin prints every digit, and those beyond a nanosecond would run into the next column.
+  const rounded = (value: number): number => (isTime ? Number(value.toFixed(9)) : value);
   return [
     { statistic: 'COUNT', value: sum(all('count')) },
-    { statistic: ['s', 'ms'].includes(metric.descriptor.unit) ? 'TOTAL_TIME' : 'TOTAL', value: sum(all('sum')) },
-    { statistic: 'MAX', value: Math.max(0, ...all('max')) },
+    { statistic: isTime ? 'TOTAL_TIME' : 'TOTAL', value: rounded(sum(all('sum'))) },
+    { statistic: 'MAX', value: rounded(Math.max(0, ...all('max'))) },
   ];
 }
 
