@@ -62,6 +62,13 @@ export async function interceptPolls(page: Page): Promise<(work: () => Promise<u
   };
 }
 
+/** Goes straight to a view of an application's only instance, and checks that Admin's menu offers it. */
+export async function gotoView(page: Page, adminUrl: string, application: string, view: string): Promise<void> {
+  const path = `/instances/${await detectedInstanceId(adminUrl, application)}/${view}`;
+  await page.goto(adminUrl + path);
+  await page.getByRole('complementary').locator(`a[href="${path}"]`).last().waitFor();
+}
+
 async function openView(page: Page, adminUrl: string, application: string, group: string, view: string) {
   const id = await detectedInstanceId(adminUrl, application);
   await page.goto(`${adminUrl}/applications/${application}`);
@@ -72,7 +79,7 @@ async function openView(page: Page, adminUrl: string, application: string, group
 }
 
 // A page can miss an update that comes between its first load and its event stream, so let detection finish first.
-function detectedInstanceId(adminUrl: string, application: string): Promise<string> {
+export function detectedInstanceId(adminUrl: string, application: string): Promise<string> {
   return vi.waitFor(async () => {
     const instances = (await fetchInstances(adminUrl)).filter(({ registration }) => registration.name === application);
     expect(instances, `instances of ${application}`).toHaveLength(1);

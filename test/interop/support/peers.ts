@@ -1,5 +1,7 @@
+import { writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { buildPeer } from './maven.js';
+import { outputPath } from './output.js';
 import { freePort, loopbackUrl } from './ports.js';
 import { startProcess } from './process.js';
 import { findTool } from './tools.js';
@@ -43,6 +45,26 @@ export async function startDashboard(): Promise<Peer> {
   const port = await freePort();
   const war = join(target, 'lib', 'com.netflix.hystrix.hystrix-dashboard.war');
   return startJvm('dashboard', port, /Dashboard ready/, [...mainClass(target, 'DashboardServer'), war, String(port)]);
+}
+
+/** Starts a Prometheus server that runs one scrape job, and keeps its samples beside its log. */
+export async function startPrometheus(job: object): Promise<Peer> {
+  const port = await freePort();
+  const name = `prometheus-${port}`;
+  const config = outputPath(`${name}.yml`);
+  // JSON is YAML too.
+  writeFileSync(config, JSON.stringify({ scrape_configs: [job] }));
+  const { stop } = await startProcess({
+    name,
+    command: findTool('prometheus'),
+    args: [
+      `--config.file=${config}`,
+      `--storage.tsdb.path=${outputPath(name)}`,
+      `--web.listen-address=127.0.0.1:${port}`,
+    ],
+    ready: /Server is ready to receive web requests/,
+  });
+  return { url: loopbackUrl(port), stop };
 }
 
 /** The arguments with which `java` runs a class of a built peer. */

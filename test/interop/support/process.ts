@@ -17,6 +17,9 @@ interface Program {
 }
 
 export interface RunningProcess {
+  pid: number;
+  /** Null while it runs, and after a signal has killed it. */
+  exitCode(): number | null;
   /** Sends SIGTERM and waits for the exit; fails if the process has to be killed. Safe to call twice. */
   stop(): Promise<void>;
 }
@@ -49,6 +52,8 @@ export async function startProcess({ name, command, args, env = {}, ready }: Pro
   }
 
   return {
+    pid: child.pid!,
+    exitCode: () => child.exitCode,
     async stop() {
       child.kill('SIGTERM');
       const [, signal] = await killAfter(STOP_TIMEOUT_MS, closed);

@@ -5,6 +5,8 @@ const remedies = {
   java: 'Install a JDK, version 17 or later (Debian: apt-get install default-jdk-headless).',
   mvn: 'Install Maven (Debian: apt-get install maven).',
   chromium: "Install Chromium (Debian: apt-get install chromium), or set CHROMIUM to a browser's full path.",
+  prometheus: 'Install Prometheus (Debian: apt-get install prometheus).',
+  promtool: 'It comes with Prometheus (Debian: apt-get install prometheus).',
 };
 
 /** The full path of a program on PATH. A missing one fails the suite: skipping would pass with nothing checked. */
