@@ -32,7 +32,7 @@ const PROCESS = new Source('process', [{ key: 'PID', value: String(process.pid),
 
 /** Wider than the rule for log fields: here a value masked in error costs little, and the names are anyone's. */
 const SECRET_SETTING =
-  /pass(word|wd|phrase|\b)|secret|token|credential|private|vcap.services|(\b|api|access)key\b|\b(auth|salt|dsn|webhook)/i;
+  /pass(word|wd|phrase|\b)|secret|token|credential|private|vcap.services|(\b|api|access)key\b|\b(auth|salt|dsn|webhook|headers)/i;
 
 export function envEndpoint(settings: Settings, overrides: RuntimeOverrides): Endpoint {
   const sources = (): Source[] => [...settings.current.sources, PROCESS];
