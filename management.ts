@@ -142,6 +142,7 @@ export function createManagement(options: ManagementOptions = {}): Management {
     ...builtInEndpoints({
       ...{ name, root, manifest, settings, overrides, lifecycle, logging, tail, tokens, registry, history },
       ...{ health, audit, caches, exchanges, threads },
+      pathOf: (id) => table.get(id)?.path ?? '',
       collectMetrics: () => (workerMetrics ?? metrics).collect(),
       listMappings: () => ({ express: listRoutes(mount.app), actuator: listEndpoints(table, mount.path) }),
     }),

@@ -18,6 +18,7 @@ import { cachesEndpoint } from './caches.js';
 import { circuitbreakereventsEndpoint } from './circuitbreakerevents.js';
 import { circuitbreakersEndpoint } from './circuitbreakers.js';
 import { configpropsEndpoint } from './configprops.js';
+import { consoleEndpoint } from './console/console.js';
 import { cpuprofileEndpoint } from './cpuprofile.js';
 import { debugtokenEndpoint } from './debugtoken.js';
 import type { Endpoint } from './endpoint.js';
@@ -55,6 +56,7 @@ interface Engines {
   readonly caches: Caches;
   readonly exchanges: Exchanges;
   readonly threads: Threads;
+  readonly pathOf: (id: string) => string;
   readonly collectMetrics: () => Promise<Metric[]>;
   readonly listMappings: () => Record<string, Mapping[]>;
 }
@@ -65,6 +67,7 @@ export function builtInEndpoints(engines: Engines): Endpoint[] {
   return [
     healthEndpoint(engines.health, settings),
     infoEndpoint(name, root, engines.manifest, settings),
+    consoleEndpoint(() => engines.pathOf('console')),
     loggersEndpoint(logging.loggers, settings),
     logfileEndpoint(root, settings, logging, engines.tail),
     debugtokenEndpoint(engines.tokens, logging),

@@ -12,8 +12,8 @@ const UPDATES = new Map<string, ForcedState | null>([
   ['DISABLE', 'DISABLED'],
 ]);
 
-export function circuitbreakersEndpoint({ breakers, forced, clock }: Registry): Endpoint {
-  const describe = ({ name, judge, config, refusals, state }: Breaker): object => {
+export function circuitbreakersEndpoint({ breakers, commands, forced, clock }: Registry): Endpoint {
+  const describe = ({ name, judge, config, refusals, state }: Breaker, users: string[]): object => {
     const { calls, failures, slowCalls, slowFailures } = judge.counts(clock.now());
     // Resilience4j gives -1 until there are enough calls to judge by.
     const rate = (part: number): string => percent(calls < Math.max(1, judge.minCalls) ? -1 : (part * 100) / calls);
@@ -28,6 +28,7 @@ export function circuitbreakersEndpoint({ breakers, forced, clock }: Registry): 
       slowFailedCalls: slowFailures,
       notPermittedCalls: refusals,
       state,
+      commands: users,
       expiresAt: expiryOf(forced.get(name)),
     };
   };
@@ -37,7 +38,10 @@ export function circuitbreakersEndpoint({ breakers, forced, clock }: Registry): 
     routes: {
       'GET /': () => {
         const sorted = [...breakers].sort(([a], [b]) => (a < b ? -1 : 1));
-        return { circuitBreakers: Object.fromEntries(sorted.map(([name, breaker]) => [name, describe(breaker)])) };
+        const users = new Map(sorted.map(([name]) => [name, [] as string[]]));
+        for (const { name, breaker } of commands.values()) users.get(breaker.name)?.push(name);
+        const described = sorted.map(([name, breaker]) => [name, describe(breaker, users.get(name) ?? [])]);
+        return { circuitBreakers: Object.fromEntries(described) };
       },
       'POST /:name': ({ params: { name = '' }, body, caller }) => {
         const breaker = breakers.get(name);

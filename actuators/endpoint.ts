@@ -34,6 +34,8 @@ export interface Endpoint {
   readonly routes: { readonly [route: `${'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'} /${string}`]: EndpointHandler };
   /** What a caller needs for reading. Default: `restricted`. Writing always needs `full`. */
   readonly permissions?: 'restricted' | 'full' | undefined;
+  /** What a browser without credentials gets with its 401, instead of an error. It must hold nothing private. */
+  readonly signInPage?: ((request: Pick<EndpointRequest, 'headers'>) => Reply) | undefined;
   /** More paths for it, outside the base path. */
   readonly aliases?: readonly string[] | undefined;
 }

@@ -75,7 +75,14 @@ export class Frame {
     if (isWrite && cors !== 'trusted' && isCrossSite(request.headers)) {
       throw new EndpointError(403, 'A write from another site is refused');
     }
-    this.guard.require(caller, isWrite ? exposed.toWrite : exposed.toRead);
+    const wantsPage = !caller && route && method === 'GET' && request.headers.accept?.includes('text/html');
+    const signInPage =
+      wantsPage && exposed.toRead !== 'none' && target !== 'index' && target.exposed.endpoint.signInPage;
+    if (signInPage) {
+      const { body, headers } = signInPage({ headers: request.headers });
+      return new Reply(401, body, { ...headers, 'www-authenticate': 'Bearer' });
+    }
+    this.guard.require(caller, isWrite ? exposed.toWrite : exposed.toRead, request.headers);
 
     // Admin probes an endpoint's own path with OPTIONS, whichever paths its routes have.
     const allow = allowed(routes);

@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import type { Request } from 'express';
 import { EndpointError } from '../actuators/endpoint.js';
 import type { Settings } from '../src/config/settings.js';
@@ -42,9 +43,9 @@ export class Guard {
   }
 
   /** Throws 401 or 403 unless the caller, who may be unknown, has what is needed. */
-  require(caller: Caller | undefined, needed: Permissions): void {
+  require(caller: Caller | undefined, needed: Permissions, headers: IncomingHttpHeaders): void {
     if (needed === 'none') return;
-    if (!caller) throw new EndpointError(401, 'Credentials are missing or wrong', this.#challenge());
+    if (!caller) throw new EndpointError(401, 'Credentials are missing or wrong', this.#challenge(headers));
     if (needed === 'full' && (caller.permissions ?? 'full') !== 'full') {
       throw new EndpointError(403, 'This needs full permissions');
     }
@@ -66,12 +67,9 @@ export class Guard {
     }
   }
 
-  #challenge(): Record<string, string[]> {
-    const { password, token } = this.settings.read(securitySettings);
-    const schemes = [
-      password ? ['Basic realm="management", charset="UTF-8"'] : [],
-      token || !password ? ['Bearer'] : [],
-    ];
-    return { 'www-authenticate': schemes.flat() };
+  #challenge(headers: IncomingHttpHeaders): Record<string, string[]> {
+    // A Basic challenge to a page's script would open the browser's own sign-in box over the page's.
+    const asksBasic = this.settings.read(securitySettings).password && headers['x-requested-with'] === undefined;
+    return { 'www-authenticate': [...(asksBasic ? ['Basic realm="management", charset="UTF-8"'] : []), 'Bearer'] };
   }
 }

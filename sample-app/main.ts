@@ -19,11 +19,13 @@ ui.onClose(() => clearInterval(traffic));
 // A password from the environment is the user's own, and is not printed.
 const variable = 'MANAGEMENT_SECURITY_BASIC_PASSWORD';
 const curl = `curl -u ${credentials.username}:${process.env[variable] ? `"$${variable}"` : credentials.password}`;
-console.log(`
+console.log(`Console: ${uiUrl}/actuator/console
+Sign in as ${credentials.username}, with the password ${process.env[variable] ? `in ${variable}` : credentials.password}
+
 Ready.
-  Front end        ${uiUrl}/fortune
-  Its endpoints    ${uiUrl}/actuator
-  Fortune service  ${serviceUrl}/actuator
+  Front end              ${uiUrl}/fortune
+  The service's console  ${serviceUrl}/actuator/console
+  The endpoints          ${uiUrl}/actuator and ${serviceUrl}/actuator
 
 Raise a log level, and read the end of the log:
   ${curl} -H 'content-type: application/json' -d '{"configuredLevel":"DEBUG"}' ${serviceUrl}/actuator/loggers/fortune

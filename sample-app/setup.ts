@@ -17,6 +17,8 @@ export function manage(name: string): Management {
     name,
     config: {
       'logging.file.name': join(process.env.LOG_DIR ?? 'logs', `${name}.log`),
+      // The terminal is for what to try. Each service's lines are in its console and its file.
+      'logging.console.enabled': false,
       'management.endpoints.web.exposure.include': '*',
       'management.security.basic': credentials,
     },

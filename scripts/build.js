@@ -16,3 +16,4 @@ await build({
   platform: 'node',
   format: 'esm',
 });
+await import('./build-console.js');

@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { folder } from './support/folder.js';
 import { start } from './support/script.js';
@@ -13,7 +15,10 @@ test('the sample prints what to try, falls back while its service fails, and end
   await expect.poll(isFallback, { timeout: 10_000 }).toBeUndefined();
   await fetch(breakUrl!, { method: 'POST', headers: { authorization: `Basic ${btoa(credentials!)}` } });
   for (let i = 0; i < 20; i++) expect(await isFallback()).toBe(true);
-  await expect.poll(() => output.stdout).toContain('Circuit getFortune is OPEN');
+  await expect
+    .poll(() => readFileSync(join(env.LOG_DIR, 'fortune-ui.log'), 'utf8'))
+    .toContain('Circuit getFortune is OPEN');
+  expect(output.stdout).toMatch(/^Console: http:\S+\/actuator\/console\n/);
 
   child.kill('SIGTERM');
   expect(await ended).toMatchObject({ code: 0, stderr: '' });

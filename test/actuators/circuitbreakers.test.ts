@@ -29,6 +29,7 @@ test("the state has Resilience4j's shape, and CLOSE resets it", async () => {
     slowFailedCalls: 0,
     notPermittedCalls: 2,
     state: 'OPEN',
+    commands: ['pay'],
   });
   await update({ updateState: 'CLOSE' }).expect(200, {
     circuitBreakerName: 'pay',

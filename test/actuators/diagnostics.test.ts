@@ -107,8 +107,8 @@ test('sbom lists what is installed for production, with circles cut, or serves a
     { version: '1.0.0' },
   ]);
   expect(dependencies.map(({ dependsOn }: any) => dependsOn)).toEqual([
-    ['pkg:npm/a@1.0.0', 'pkg:npm/%40s/b@1.0.0'],
-    ['pkg:npm/%40s/b@2.0.0'],
+    ['pkg:npm/a@1.0.0', 'pkg:npm/@s/b@1.0.0'],
+    ['pkg:npm/@s/b@2.0.0'],
     [],
     [],
   ]);

@@ -1,0 +1,48 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { type Endpoint, type EndpointRequest, Reply } from '../endpoint.js';
+
+/** @param ownPath Its path below the base path, from which the page works out where the index is. */
+export function consoleEndpoint(ownPath: () => string): Endpoint {
+  let page: (Page & { path: string }) | undefined;
+
+  const show = ({ headers }: Pick<EndpointRequest, 'headers'>): Reply => {
+    if (page?.path !== ownPath()) page = { path: ownPath(), ...loadPage(ownPath().split('/').length - 1) };
+    const isGzipped = /\bgzip\b(?!;q=0(\.0*)?(,|$))/.test(headers['accept-encoding'] ?? '');
+    return new Reply(200, isGzipped ? page.gzipped : page.html, {
+      'content-type': 'text/html; charset=utf-8',
+      'content-security-policy': page.policy,
+      'referrer-policy': 'no-referrer',
+      ...(isGzipped && { 'content-encoding': 'gzip' }),
+    });
+  };
+
+  // The page holds no data, so it can be its own sign-in form. A browser has no other way to send a bearer token.
+  return { id: 'console', routes: { 'GET /': show }, signInPage: show };
+}
+
+interface Page {
+  readonly html: string;
+  readonly gzipped: Buffer;
+  readonly policy: string;
+}
+
+function loadPage(depth: number): Page {
+  const packageRoot = dirname(createRequire(import.meta.url).resolve('steelcap/package.json'));
+  const html = readFileSync(join(packageRoot, 'dist/console.html'), 'utf8').replace(
+    '<body>',
+    `<body data-depth="${depth}">`,
+  );
+  const hashOf = (tag: string): string => {
+    const content = html.slice(html.indexOf(`<${tag}>`) + tag.length + 2, html.lastIndexOf(`</${tag}>`));
+    return `'sha256-${createHash('sha256').update(content).digest('base64')}'`;
+  };
+  const policy = [
+    `default-src 'none'; script-src ${hashOf('script')}; style-src ${hashOf('style')}; connect-src 'self'; img-src data:`,
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",
+  ].join('; ');
+  return { html, gzipped: gzipSync(html), policy };
+}

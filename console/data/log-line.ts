@@ -1,0 +1,64 @@
+export const LINE_LEVELS = ['TRACE', 'DEBUG', 'INFO', 'WARN', 'ERROR', 'FATAL'];
+
+export interface LogLine {
+  /** Counts up from the first line read. */
+  readonly id: number;
+  readonly time: string;
+  readonly level: string;
+  readonly logger: string;
+  readonly traceId: string;
+  readonly message: string;
+  /** Set on the further lines of a stack trace, which filter as the line that they belong to. */
+  readonly head?: LogLine;
+  /** What the text filter looks in. */
+  readonly searched: string;
+}
+
+const TEXT = /^(\S+) +([A-Z]+) \d+ --- (.*?) : (?:\[[^\]]*?,([0-9a-f]{32}),[0-9a-f,]+,\w+\] )?(.*)$/s;
+const KNOWN_MEMBERS =
+  'time timestamp level logger name message msg pid hostname app traceId spanId parentSpanId sampled'.split(' ');
+
+/** Reads Steelcap's two formats, and the JSON of pino and winston. Anything else is shown as it is. */
+export function parseLine(text: string, id: number, previous: LogLine | undefined): LogLine {
+  const plain = { id, time: '', level: '', logger: '', traceId: '', message: text, searched: text.toLowerCase() };
+  const [, time, level = '', logger = '', traceId = '', message = ''] = TEXT.exec(text) ?? [];
+  if (time) return { ...plain, time, level, logger, traceId, message };
+  if (previous && /^\s/.test(text)) return { ...plain, head: previous.head ?? previous };
+  return { ...plain, ...(text.startsWith('{') && fromJson(text)) };
+}
+
+function fromJson(text: string): Partial<LogLine> | undefined {
+  try {
+    const record = JSON.parse(text);
+    const fields = Object.entries(record).filter(([key]) => !KNOWN_MEMBERS.includes(key));
+    const time = record.time ?? record.timestamp ?? '';
+    return {
+      time: typeof time === 'number' ? new Date(time).toISOString() : String(time),
+      level: String(LINE_LEVELS[record.level / 10 - 1] ?? record.level ?? '').toUpperCase(),
+      logger: String(record.logger ?? record.name ?? ''),
+      traceId: /^[0-9a-f]{32}$/.test(record.traceId) ? String(record.traceId) : '',
+      message: `${record.message ?? record.msg ?? ''}${fields.length > 0 ? ` ${JSON.stringify(Object.fromEntries(fields))}` : ''}`,
+    };
+  } catch {
+    return undefined;
+  }
+}
+
+export interface LineFilter {
+  readonly level: string;
+  readonly text: string;
+  readonly traceId: string;
+}
+
+export function filtered(lines: readonly LogLine[], { level, text, traceId }: LineFilter): readonly LogLine[] {
+  const [lowest, wanted] = [LINE_LEVELS.indexOf(level), text.toLowerCase()];
+  // A trace is shown whole, whatever else was being looked for.
+  if (traceId) return lines.filter((line) => (line.head ?? line).traceId === traceId);
+  if (lowest < 0 && !wanted) return lines;
+  return lines.filter((line) => {
+    const head = line.head ?? line;
+    return (
+      LINE_LEVELS.indexOf(head.level) >= lowest && (line.searched.includes(wanted) || head.searched.includes(wanted))
+    );
+  });
+}
