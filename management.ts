@@ -120,7 +120,8 @@ export function createManagement(options: ManagementOptions = {}): Management {
   const tail = new Tail(tailLayouts, () => workers?.catchUp(), clock);
   for (const part of [eventLoop, threads, tail]) lifecycle.onClose(() => part.close());
   const [health, audit, caches, exchanges] = [new Health(clock), new Audit(clock), new Caches(), new Exchanges()];
-  for (const check of builtInChecks({ settings, root, lifecycle, eventLoop, registry })) health.add(...check);
+  for (const check of builtInChecks({ settings, root, lifecycle, eventLoop, registry }))
+    health.add(...check, { isOwn: true });
   const metrics = new Metrics(new Outage(log('metrics'), 'Reading a metric'));
   const { meter } = metrics;
   const workerMetrics = folder ? new WorkerMetrics(metrics, folder, sharing) : undefined;

@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import type { Lifecycle } from '../src/lifecycle.js';
+import { closeAll } from '../src/signals.js';
 import { type Endpoint, Reply } from './endpoint.js';
 
 export function shutdownEndpoint(lifecycle: Lifecycle): Endpoint {
@@ -9,7 +10,9 @@ export function shutdownEndpoint(lifecycle: Lifecycle): Endpoint {
       'POST /': () => {
         // A stream tells when it has been sent, and closing any earlier would look like a failure to the caller.
         const body = Readable.from([JSON.stringify({ message: 'Shutting down' })]);
-        body.once('close', () => setImmediate(() => lifecycle.close().then(() => process.exit())));
+        body.once('close', () =>
+          setImmediate(() => Promise.all([lifecycle.close(), closeAll()]).then(() => process.exit())),
+        );
         return new Reply(200, body, { 'content-type': 'application/json' });
       },
     },

@@ -47,7 +47,7 @@ export function announce({ name, settings, clock, lifecycle, frame, mount, log }
 
     const started = startManagementServer(frame, port, address);
     // It closes last, so that probes see readiness go down while the application drains.
-    lifecycle.onClose(async () => (await started).close().closeAllConnections());
+    lifecycle.onEnd(async () => (await started).close().closeAllConnections());
     // A failure is left unhandled on purpose: like the application's own port being taken, it ends the process.
     void started.then((own) => {
       frame.ownPort = (own.address() as AddressInfo).port;

@@ -8,13 +8,18 @@ export type Server = HttpServer | HttpsServer;
 /** Idle connections are closed this often while draining, because one that was busy stays open once it is done. */
 const SWEEP_MS = 25;
 
+export interface Drainer {
+  /** Closes the server, and waits for its requests in flight. */
+  drain(): Promise<void>;
+  /** Ends whatever is left, WebSockets too. */
+  cutOff(): void;
+}
+
 /**
- * Returns the function that closes a server and waits for its requests in flight.
- *
  * @param onClosing Told when anyone calls `server.close()`. The `close` event would be too late: it waits for the
  * streams that we have yet to end.
  */
-export function drainer(server: Server, clock: Clock, onClosing: () => Promise<void>): () => Promise<void> {
+export function drainer(server: Server, clock: Clock, onClosing: () => Promise<void>): Drainer {
   const closed = new Promise((resolve) => server.once('close', resolve));
   const close = server.close.bind(server);
   let isClosing = false;
@@ -35,7 +40,7 @@ export function drainer(server: Server, clock: Clock, onClosing: () => Promise<v
     for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
   };
 
-  return async () => {
+  const drain = async (): Promise<void> => {
     if (!isClosing) server.close();
     // A busy kept-alive connection may never be idle, so its next answer is its last.
     server.prependListener('request', (_request, response) => response.setHeader('connection', 'close'));
@@ -43,4 +48,9 @@ export function drainer(server: Server, clock: Clock, onClosing: () => Promise<v
     await closed;
     stopSweeping();
   };
+  const cutOff = (): void => {
+    server.closeAllConnections?.();
+    for (const socket of sockets) socket.destroy();
+  };
+  return { drain, cutOff };
 }

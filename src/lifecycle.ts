@@ -2,7 +2,7 @@ import { type Clock, within } from './clock.js';
 import { defineSection } from './config/declaration.js';
 import type { Settings } from './config/settings.js';
 import { boolean, duration } from './config/value-types.js';
-import { drainer, type Server } from './drain.js';
+import { type Drainer, drainer, type Server } from './drain.js';
 import { messageOf } from './errors.js';
 import type { Reporter } from './outage.js';
 import { closeOnSignal } from './signals.js';
@@ -39,12 +39,13 @@ type Hook = () => unknown;
 /** Starting and closing in order: stop being found, drain the server, release what requests used, flush. */
 export class Lifecycle {
   #server: Server | undefined;
-  #drain: (() => Promise<void>) | undefined;
+  #drainer: Drainer | undefined;
   #closed: Promise<void> | undefined;
   #isStarted = false;
   readonly #startHooks: ((server: Server) => unknown)[] = [];
   readonly #stopHooks: Hook[] = [];
   readonly #closeHooks: Hook[] = [];
+  readonly #endHooks: Hook[] = [];
 
   /** @param flushes Run last and in turn, so that what everything else logged and traced is written. */
   constructor(
@@ -68,8 +69,8 @@ export class Lifecycle {
     };
     if (server.listening) start();
     else server.once('listening', start);
-    this.#drain = drainer(server, this.clock, () => this.close());
-    if (this.settings.read(lifecycleSettings).onSignal) this.onClose(closeOnSignal(() => this.close()));
+    this.#drainer = drainer(server, this.clock, () => this.close());
+    if (this.settings.read(lifecycleSettings).onSignal) this.onEnd(closeOnSignal(() => this.close()));
   }
 
   /** Runs once the server listens, or at once if it already does. */
@@ -89,6 +90,11 @@ export class Lifecycle {
     this.#closeHooks.push(hook);
   }
 
+  /** Runs when all else is done. */
+  onEnd(hook: Hook): void {
+    this.#endHooks.push(hook);
+  }
+
   close(): Promise<void> {
     // Deferred, so that a hook already sees `isClosing`.
     this.#closed ??= Promise.resolve().then(async () => {
@@ -96,10 +102,11 @@ export class Lifecycle {
       const { delayMs } = this.settings.read(lifecycleSettings);
       // Load balancers take a moment to notice, and until then they go on sending requests.
       if (delayMs > 0 && this.#server?.listening) await new Promise<void>((done) => this.clock.after(delayMs, done));
-      await this.#phase('Finishing the requests in flight', [() => this.#drain?.()]);
-      this.#server?.closeAllConnections?.();
+      await this.#phase('Finishing the requests in flight', [() => this.#drainer?.drain()]);
+      this.#drainer?.cutOff();
       await this.#phase('A close hook', this.#closeHooks);
       for (const flush of this.flushes) await this.#phase('Flushing', [flush]);
+      await this.#phase('Closing the management port', this.#endHooks);
     });
     return this.#closed;
   }

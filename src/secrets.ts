@@ -1,11 +1,11 @@
 export const MASK = '******';
 
 const SECRET_WORDS =
-  'password|passwd|pwd|passphrase|secret|token|authorization|cookies?|credentials?|signature|jwt|' +
-  '(?:api|access|private|secret)[-_.]?key';
+  'passwords?|passwd|pwd|passphrase|secrets?|token|authorization|cookies?|credentials?|signature|jwt|' +
+  '(?:api|access|private|secret)[-_.]?keys?';
 
 const SECRET_NAME = new RegExp(
-  `(?:${SECRET_WORDS}|^auth|^pass)$|password(?:confirm|hash|repeat)|password_confirm`,
+  `(?:${SECRET_WORDS}|^auth|(?:^|[-_.]|db)pass)$|password_?(?:confirm|hash|repeat)|private_?key`,
   'i',
 );
 
@@ -20,13 +20,15 @@ export function isSecretKey(key: string): boolean {
   return segments.some((segment, index) => isSecretName(segment) || isSecretName(`${segments[index - 1]}.${segment}`));
 }
 
-const MAY_HOLD_SECRET = /[=@"]|Bearer |Basic /;
+const MAY_HOLD_SECRET = /[=@"']|[Bb]earer |Basic /;
 const URL_PASSWORD = /(:\/\/[^\s/:@[]*:)(?!\d+[/?#])[^\s"]{0,500}@/g;
 const URL_TOKEN = /(https?:\/\/)[^\s/:@]+@/g;
-const PARAMETER = new RegExp(`((?:${SECRET_WORDS}|[?&](?:key|sig|code))=)[^\\s&;"']+`, 'gi');
-const JSON_MEMBER = new RegExp(`((?:${SECRET_WORDS})"\\s*:\\s*")(?:[^"\\\\]|\\\\.)*`, 'gi');
+const PARAMETER = new RegExp(`((?:${SECRET_WORDS}|[?&](?:key|sig|code))=)[^\\s&;"'\\\\][^\\s&;"']*`, 'gi');
+// `password="…"`, JSON, JSON inside JSON, and what `util.inspect` prints.
+const QUOTED = new RegExp(`((?:${SECRET_WORDS})\\\\?["']?\\s*[=:]\\s*(\\\\?["']))(?:(?!\\2)(?:\\\\.|[^\\\\]))*`, 'gi');
+const JSON_NUMBER = new RegExp(`((?:${SECRET_WORDS})"\\s*:\\s*)\\d+`, 'gi');
 // Asking for a digit, a sign or mixed case keeps prose such as "Basic authentication" as it is.
-const HEADER_VALUE = /\b(Bearer |Basic )(?=[a-zA-Z]*[\d=_+/]|[a-zA-Z]*[a-z][A-Z])[\w.~+/-]{8,}=*/g;
+const HEADER_VALUE = /\b([Bb]earer |Basic )(?=[a-zA-Z]*[\d=_+/]|[a-zA-Z]*[a-z][A-Z])[\w.~+/-]{8,}=*/g;
 
 /** Masks the credentials inside a text: in URLs, query and connection strings, JSON and `Authorization` values. */
 export function maskSecrets(text: string): string {
@@ -35,6 +37,7 @@ export function maskSecrets(text: string): string {
     .replace(URL_PASSWORD, `$1${MASK}@`)
     .replace(URL_TOKEN, `$1${MASK}@`)
     .replace(PARAMETER, `$1${MASK}`)
-    .replace(JSON_MEMBER, `$1${MASK}`)
+    .replace(QUOTED, `$1${MASK}`)
+    .replace(JSON_NUMBER, `$1"${MASK}"`)
     .replace(HEADER_VALUE, `$1${MASK}`);
 }

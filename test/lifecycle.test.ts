@@ -87,3 +87,12 @@ test('the callback of server.close comes after the hooks, so it may exit the pro
   await new Promise((resolve) => server.close(resolve));
   expect(hook).toHaveResolved();
 });
+
+test('an upgraded connection is cut off at the deadline too', async () => {
+  const { server } = await serve({ config: { 'management.shutdown.timeout': '200ms' } });
+  const socket = connect(server.address().port, '127.0.0.1').resume();
+  socket.write('GET / HTTP/1.1\r\nhost: a\r\nconnection: upgrade\r\nupgrade: websocket\r\n\r\n');
+  const [, upgraded] = await once(server, 'upgrade');
+  await new Promise((resolve) => server.close(resolve));
+  expect(upgraded.destroyed).toBe(true);
+});

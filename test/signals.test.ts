@@ -1,6 +1,7 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { wholeLog } from './support/logs.js';
+import { numbersIn, wholeLog } from './support/logs.js';
 import { application, start } from './support/script.js';
 import { peer } from './support/service.js';
 
@@ -60,8 +61,8 @@ test('a second signal ends it at once', async () => {
   const { child, url, ended } = await service({ 'management.shutdown.delay': '1h' });
   child.kill('SIGINT');
   await expect.poll(async () => (await fetch(`${url}/actuator/health`)).status, PATIENT).toBe(503);
-  child.kill('SIGINT');
-  expect((await ended).signal).toBe('SIGINT');
+  await expect.poll(() => child.kill('SIGINT') && child.exitCode, PATIENT).not.toBeNull();
+  expect((await ended).code).toBe(130);
 });
 
 test('an application that listens for the signal itself decides when to exit', async () => {
@@ -75,4 +76,25 @@ test('on-signal=false leaves signals alone', async () => {
   const { child, ended } = await service({ 'management.shutdown.on-signal': false });
   child.kill('SIGTERM');
   expect((await ended).signal).toBe('SIGTERM');
+});
+
+test('with signal-exit loaded and a reader that lags, closing still writes every line, those of an adopted logger too', async () => {
+  const { child, ended, root } = await service(
+    {},
+    `
+    (await import('signal-exit')).onExit(() => {});
+    const { createLogger, transports } = (await import('winston')).default;
+    const own = management.adopt('own', createLogger({ transports: [new transports.File({ filename: new URL('own.log', import.meta.url).pathname })] }));
+    management.onClose(() => {
+      for (let n = 1; n <= 5000; n++) for (const log of [own, management.logger('shop')]) log.info('line ' + n);
+    });`,
+  );
+  child.stdout.pause();
+  child.kill('SIGTERM');
+  await expect.poll(() => wholeLog(root), PATIENT).toContain('line 5000');
+  child.stdout.resume();
+  const { code, stdout } = await ended;
+  expect([code, numbersIn(stdout).length, numbersIn(readFileSync(join(root, 'own.log'), 'utf8')).length]).toEqual([
+    0, 5000, 5000,
+  ]);
 });

@@ -1,4 +1,4 @@
-import { hasName, keysOf, type Section } from './declaration.js';
+import { keysOf, type Section } from './declaration.js';
 import { canonical, distance, segmentsOf, squashed } from './keys.js';
 import type { Snapshot } from './snapshot.js';
 import type { Entry, Source } from './source.js';
@@ -9,39 +9,45 @@ const OUR_PREFIXES = ['management', 'logging', 'hystrix', 'mjolnir', 'spring.boo
 /** The environment also holds the application's own `MANAGEMENT_…` names, so only a near miss is reported there. */
 const NEAR_MISS = 2;
 
+const namesBySnapshot = new WeakMap<Snapshot, Map<Section, Map<string, Entry>>>();
+
 /** Reads every declared setting that any source sets, which throws on a wrong value. Returns warnings for the rest. */
 export function validate(snapshot: Snapshot, sections: readonly Section[]): string[] {
-  for (const section of sections) {
-    for (const name of ['default', ...namesIn(snapshot, section).keys()]) snapshot.read(section, name);
-  }
-  const declared = sections.flatMap(allKeysOf);
-  return snapshot.sources.flatMap((source) => {
-    const ours = source.entries.filter((entry) => entry.value !== '' && isOurs(entry, source));
-    const matchers = ours.length > 0 ? declared.map((key) => matcherFor(key, source)) : [];
-    return ours.flatMap((entry) => {
-      const id = source.idOf(entry.key);
-      if (matchers.some((matcher) => matcher.test(id))) return [];
-      const nearest = nearestKey(entry, declared);
-      if (source.isEnvironment && nearest.distance > NEAR_MISS) return [];
-      return `${entry.key} (${entry.origin}) is not a known setting; did you mean ${nearest.key}?`;
-    });
-  });
-}
+  const declared = sections.flatMap((section) => allKeysOf(section).map((key) => ({ section, key })));
+  const names = new Map(sections.map((section) => [section, new Map<string, Entry>()]));
+  const warnings: string[] = [];
 
-/** The names for which a section has settings, each with one entry that uses it. */
-export function namesIn(snapshot: Snapshot, section: Section): Map<string, Entry> {
-  const names = new Map<string, Entry>();
-  const keys = allKeysOf(section).filter(hasName);
-  for (const source of keys.length > 0 ? snapshot.sources : []) {
-    const matchers = keys.map((key) => matcherFor(key, source));
+  for (const source of snapshot.sources) {
+    const matchers = declared.map(({ section, key }) => ({ section, head: source.idOf(key.split('*')[0] ?? ''), key }));
     for (const entry of source.entries) {
       const id = source.idOf(entry.key);
-      for (const [, name = ''] of matchers.map((matcher) => matcher.exec(id)).filter((match) => match !== null)) {
-        names.set(name, entry);
-      }
+      const matches = matchers.flatMap(({ section, head, key }) => {
+        const match = id.startsWith(head) && matcherFor(key, source).exec(id);
+        return match ? { section, name: match[1] ?? '' } : [];
+      });
+      // Without segments, `…_WEB_BASE_PATH` could also be the path of an endpoint `webbase`. The shortest name is meant.
+      const shortest = Math.min(...matches.map(({ name }) => name.length));
+      for (const { section, name } of matches)
+        if (name && name.length === shortest) names.get(section)?.set(name, entry);
+
+      if (matches.length > 0 || entry.value === '' || !isOurs(entry, source)) continue;
+      const nearest = nearestKey(
+        entry,
+        declared.map(({ key }) => key),
+      );
+      if (source.isEnvironment && nearest.distance > NEAR_MISS) continue;
+      warnings.push(`${entry.key} (${entry.origin}) is not a known setting; did you mean ${nearest.key}?`);
     }
   }
-  return names;
+
+  for (const [section, found] of names) for (const name of ['default', ...found.keys()]) snapshot.read(section, name);
+  namesBySnapshot.set(snapshot, names);
+  return warnings;
+}
+
+/** The names for which validated settings have something in a section, each with one entry that uses it. */
+export function namesIn(snapshot: Snapshot, section: Section): ReadonlyMap<string, Entry> {
+  return namesBySnapshot.get(snapshot)?.get(section) ?? new Map();
 }
 
 function allKeysOf(section: Section): string[] {

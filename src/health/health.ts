@@ -1,7 +1,7 @@
 import { type Clock, within } from '../clock.js';
 import { messageOf } from '../errors.js';
+import { Serializer } from '../logging/serialize.js';
 import { checkName, withoutMarkup } from '../names.js';
-import { isSecretName, MASK, maskSecrets } from '../secrets.js';
 
 /** Worst first, as Spring orders them. */
 const STATUSES = ['DOWN', 'OUT_OF_SERVICE', 'UP', 'UNKNOWN'] as const;
@@ -32,16 +32,17 @@ export interface HealthReport {
 
 /** The service's checks, run side by side. */
 export class Health {
-  readonly #checks = new Map<string, HealthCheck>();
+  readonly #checks = new Map<string, (context: { signal: AbortSignal }) => Promise<HealthResult>>();
   readonly #running = new Map<string, Promise<HealthResult>>();
 
   constructor(private readonly clock: Clock) {}
 
-  add(name: string, check: HealthCheck): void {
+  /** @param isOwn Our own details are shown as they are: a breaker named `getToken` is no secret. */
+  add(name: string, check: HealthCheck, { isOwn = false } = {}): void {
     checkName('health check', name);
     if (typeof check !== 'function') throw new TypeError(`The health check ${name} must be a function`);
     if (this.#checks.has(name)) throw new Error(`A health check named ${name} already exists`);
-    this.#checks.set(name, check);
+    this.#checks.set(name, (context) => resultOf(check, context.signal, isOwn));
   }
 
   get names(): string[] {
@@ -63,10 +64,7 @@ export class Health {
         controller.abort();
         return down(`No answer within ${timeoutMs} ms`);
       };
-      const result = resultOf(
-        this.#checks.get(name) ?? (() => down('There is no check of this name')),
-        controller.signal,
-      );
+      const result = this.#checks.get(name)?.(controller) ?? Promise.resolve(down('There is no check of this name'));
       run = within(this.clock, timeoutMs, result, late).finally(() => this.#running.delete(name));
       this.#running.set(name, run);
     }
@@ -74,12 +72,12 @@ export class Health {
   }
 }
 
-async function resultOf(check: HealthCheck, signal: AbortSignal): Promise<HealthResult> {
+async function resultOf(check: HealthCheck, signal: AbortSignal, isOwn: boolean): Promise<HealthResult> {
   try {
     const result: Partial<HealthResult> | undefined = await check({ signal });
     const status = STATUSES.find((each) => each === String(result?.status).toUpperCase());
     if (!status) return down(`The check must return a status, one of ${STATUSES.join(', ')}`);
-    return { status, details: result?.details && shown(result.details) };
+    return { status, details: result?.details && (isOwn ? result.details : shown(result.details)) };
   } catch (error) {
     return down(messageOf(error));
   }
@@ -89,13 +87,7 @@ function down(error: string): HealthResult {
   return { status: 'DOWN', details: shown({ error }) };
 }
 
-function masked(key: string, value: unknown): unknown {
-  const isObject = typeof value === 'object' && value !== null;
-  if (isSecretName(key) && !isObject) return MASK;
-  if (typeof value === 'bigint') return String(value);
-  return typeof value === 'string' ? maskSecrets(value) : value;
-}
-
+/** As a log line would have them: masked, bounded, and safe whatever they hold. */
 function shown(details: object): Record<string, unknown> {
-  return JSON.parse(withoutMarkup(JSON.stringify(details, masked)));
+  return JSON.parse(withoutMarkup(`{${new Serializer([]).members(details).slice(1)}}`));
 }

@@ -4,13 +4,13 @@ import { maskSecrets } from '../secrets.js';
 const MAX_TEXT_LENGTH = 64 * 1024;
 
 // Most text needs no work at all, and one scan finds that out.
-const PLAIN = /^[ !#-<>?A-[\]-~]*$/;
+const PLAIN = /^[ !#-&(-<>?A-[\]-~]*$/;
 // What ends a line or drives a terminal: controls, Unicode's line separators and the direction overrides.
 const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
 function isPlain(text: string): boolean {
-  return text.length <= MAX_TEXT_LENGTH && PLAIN.test(text) && !text.includes('Bearer ') && !text.includes('Basic ');
+  return text.length <= MAX_TEXT_LENGTH && PLAIN.test(text) && !text.includes('earer ') && !text.includes('Basic ');
 }
 
 function cleaned(text: string): string {

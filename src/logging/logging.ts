@@ -13,6 +13,7 @@ import { Loggers } from './loggers.js';
 import { ConsoleOutput } from './outputs/console.js';
 import { FileOutput } from './outputs/file.js';
 import { WinstonOutput } from './outputs/winston.js';
+import { drained } from './outputs/winston-drain.js';
 import { Pipeline } from './pipeline.js';
 import type { LogFields, LogOutput, LogProcessor, LogTrace } from './record.js';
 import { type Grant, type Recording, RequestWatch } from './request-watch.js';
@@ -33,11 +34,14 @@ export class Logging {
   files: LogFiles | undefined;
   readonly #pipeline: Pipeline;
   readonly #lasting: LogOutput[] = [];
+  readonly #adopted: WinstonLogger[] = [];
+  readonly #clock: Clock;
   #recording: Recording | undefined;
 
   constructor({ settings, clock, root, transports = [], currentWatch }: LoggingOptions) {
     const pipeline = new Pipeline(clock, currentWatch);
     this.#pipeline = pipeline;
+    this.#clock = clock;
     this.loggers = new Loggers(pipeline, clock);
     this.loggers.levels.overrides.onChange((change, cause) => this.#reportChange(change, cause));
 
@@ -78,6 +82,7 @@ export class Logging {
       currentTrace,
       wantsPrefix: () => this.#pipeline.format === FORMATS.text,
     });
+    this.#adopted.push(logger);
     this.files ??= filesOfTransports(logger.transports);
   }
 
@@ -103,7 +108,10 @@ export class Logging {
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.#lasting.map((output) => output.close()));
+    await Promise.all([
+      ...this.#pipeline.outputs.map((output) => output.close()),
+      ...this.#adopted.map((logger) => drained(logger, this.#clock)),
+    ]);
   }
 
   #reportChange({ name, value, by, expiresAt }: Change<Level>, cause: Cause): void {

@@ -73,6 +73,8 @@ export class Pipeline implements Sink {
     // A processor that logs would otherwise call itself without end.
     if (this.#isProcessing) return;
     this.#isProcessing = true;
+    // The first processor is our own. A user's may edit the fields, which belong to the caller or to a child logger.
+    if (this.processors.length > 1) record.fields &&= merged(record.fields, undefined);
     for (const { run, onError } of this.processors) callSafely(run, record, onError);
     this.#isProcessing = false;
     if (typeof record.message !== 'string') record.message = messageOf(record.message);

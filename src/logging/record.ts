@@ -19,7 +19,6 @@ export interface LogRecord {
   readonly level: Exclude<Level, 'OFF'>;
   readonly logger: string;
   message: string;
-  /** The caller's own object: replace it rather than change it. */
   fields: LogFields | undefined;
   trace: LogTrace | undefined;
 }

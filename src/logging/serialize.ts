@@ -29,6 +29,8 @@ export function isError(value: unknown): value is Error {
 /** Writes one record's fields as JSON. It takes any value, never throws, and masks credentials. */
 export class Serializer {
   readonly #ancestors: object[] = [];
+  /** How many of the ancestors are errors, which share a level with what stands in for them. */
+  #standIns = 0;
   #values = 0;
 
   /** @param stacks Given for text lines: stack traces are collected here instead of in the JSON. */
@@ -85,15 +87,18 @@ export class Serializer {
 
   #object(value: object): string | undefined {
     if (this.#ancestors.includes(value)) return '"[Circular]"';
-    if (this.#ancestors.length > MAX_DEPTH) return '"[Too deep]"';
+    if (this.#ancestors.length - this.#standIns > MAX_DEPTH) return '"[Too deep]"';
     const isPlain = Object.getPrototypeOf(value) === Object.prototype && !('toJSON' in value);
     const shown = isPlain ? value : this.#standIn(value);
     if (shown === value && !Array.isArray(value)) return `{${this.members(value).slice(1)}}`;
 
+    const shared = Number(isError(value));
     this.#ancestors.push(value);
+    this.#standIns += shared;
     try {
       return Array.isArray(shown) ? this.#list(shown) : this.#value(shown);
     } finally {
+      this.#standIns -= shared;
       this.#ancestors.pop();
     }
   }
@@ -121,6 +126,8 @@ export class Serializer {
     if (value instanceof IncomingMessage) {
       return value.method ? { method: value.method, url: value.url } : { status: value.statusCode };
     }
+    if (Reflect.get(value, Symbol.toStringTag) === 'Response')
+      return { status: (value as Response).status, url: (value as Response).url };
     if ('toJSON' in value && typeof value.toJSON === 'function') return value.toJSON();
     return value instanceof EventEmitter ? `[${value.constructor.name}]` : value;
   }

@@ -39,9 +39,10 @@ export class Attempt<Output> implements Deadline, Waiter {
   #ticket: Ticket = REFUSED;
   #hasPermit = false;
   #startedAt = 0;
-  /** Time spent waiting for a stream's reader, which is not the dependency being slow. */
-  #pausedMs = 0;
-  #pausedAt: number | undefined;
+  /** A stream is as slow as its longest wait for an item. Time that its reader takes is not the dependency's. */
+  #longestWaitMs = 0;
+  #resumedAt: number | undefined;
+  #isPaused = false;
   #deadlines: Deadlines | undefined;
   #pool: Pool | undefined;
   /** The caller's context, for when a shared timer or another call's free slot is what moves this one on. */
@@ -56,12 +57,14 @@ export class Attempt<Output> implements Deadline, Waiter {
     const { command } = this;
     const { pool, deadlines } = command;
     this.#startedAt = now;
-    this.#ticket = command.breaker.admit(now, deadlines !== undefined);
+    const isWithinRate = command.rateLimiter?.hasToken(now) ?? true;
+    this.#ticket = command.breaker.admit(now, deadlines !== undefined, isWithinRate);
     // A listener to the breaker's events may have cancelled the call before it had its ticket.
     if (this.isDecided) command.breaker.release(this.#ticket);
     else if (this.#ticket === REFUSED) this.#refuse('short-circuited', now);
-    else if (command.rateLimiter?.tryTake(now) === false) this.#refuse('rate-limited', now);
+    else if (!isWithinRate) this.#refuse('rate-limited', now);
     else {
+      command.rateLimiter?.take();
       this.#hasPermit = !pool && command.permits.tryTake();
       const entry = pool ? pool.enter(this, now) : this.#hasPermit ? 'now' : 'rejected';
       if (entry === 'rejected') {
@@ -99,32 +102,37 @@ export class Attempt<Output> implements Deadline, Waiter {
   pause(now: number): void {
     const { breaker } = this.command;
     this.#deadlines?.remove(this);
-    this.#pausedAt = now;
+    this.#longestWaitMs = this.#slowness(now);
+    this.#isPaused = true;
     if (breaker.isTrial(this.#ticket)) breaker.record(this.#ticket, false, now - this.#startedAt, now);
   }
 
   /** The reader wants the next item, which has the whole timeout. */
   resume(now: number): void {
-    this.#pausedMs += now - (this.#pausedAt ?? now);
-    this.#pausedAt = undefined;
+    this.#resumedAt = now;
+    this.#isPaused = false;
     this.#deadlines?.add(this, now);
   }
 
   decide(outcome: CallOutcome, now: number): void {
     const { breaker } = this.command;
     this.isDecided = true;
-    if (this.#pausedAt === undefined) this.#deadlines?.remove(this);
+    if (!this.#isPaused) this.#deadlines?.remove(this);
     if (!this.context) this.#pool?.abandon(this);
     this.owner.count(COUNT[outcome], now);
     const failed = IS_FAILURE[outcome];
     if (failed === undefined) breaker.release(this.#ticket);
-    else breaker.record(this.#ticket, failed, now - this.#startedAt - this.#pausedMs, now);
+    else breaker.record(this.#ticket, failed, this.#slowness(now), now);
   }
 
   /** As in Hystrix, the permit is held and the latency runs through the fallback. */
   finish(now: number): void {
     if (this.#hasPermit) this.command.permits.give();
     if (this.context) this.command.stats.ended(this.#startedAt, now);
+  }
+
+  #slowness(now: number): number {
+    return Math.max(this.#longestWaitMs, now - (this.#resumedAt ?? this.#startedAt));
   }
 
   #refuse(outcome: Parameters<CommandState['refusal']>[0], now: number): void {

@@ -1,4 +1,3 @@
-import { AsyncResource } from 'node:async_hooks';
 import type { Timer } from '../clock.js';
 import { behaviourOf } from './behaviour.js';
 import { Call } from './call.js';
@@ -59,7 +58,7 @@ export function createCollapser<Input, Output>(
   /** Global batches, and those of calls made outside any request. */
   const sharedBatches = new Map<string | undefined, Batch<Input, Output>>();
   // A global batch works for many requests, so it must run in the context of none of them.
-  const inScope = scope === 'global' ? AsyncResource.bind((run: () => void) => run()) : (run: () => void) => run();
+  const inScope = (run: () => void): void => (scope === 'global' ? registry.outside.runInAsyncScope(run) : run());
 
   const send = (gathered: Iterable<Slot<Input, Output>>): void => {
     const slots = [...gathered].filter(({ result }) => !result.isAbandoned);

@@ -32,7 +32,7 @@ export class Handoff<Item> {
   }
 
   #close(ending: { failed: boolean; error?: unknown }): void {
-    this.#ending = ending;
+    this.#ending ??= ending;
     this.#offer?.taken();
     this.#wakeReader?.();
   }

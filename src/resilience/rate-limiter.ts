@@ -10,11 +10,13 @@ export class RateLimiter {
     this.#tokens = calls;
   }
 
-  tryTake(now: number): boolean {
+  hasToken(now: number): boolean {
     this.#tokens = Math.min(this.calls, this.#tokens + ((now - this.#filledAt) * this.calls) / this.periodMs);
     this.#filledAt = now;
-    if (this.#tokens < 1) return false;
+    return this.#tokens >= 1;
+  }
+
+  take(): void {
     this.#tokens--;
-    return true;
   }
 }

@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import type { Clock } from '../clock.js';
 import type { Settings } from '../config/settings.js';
 import { Overrides } from '../control/overrides.js';
@@ -21,6 +22,8 @@ export class Registry implements Runtime {
   readonly collapsers = new Map<string, CollapserState>();
   /** The circuits that operators have forced, by breaker. */
   readonly forced: Overrides<ForcedState>;
+  /** The context that the service was created in, which is that of no request. */
+  readonly outside = new AsyncResource('SteelcapService');
   readonly request: Runtime['request'];
   readonly scopeFor: Runtime['scopeFor'];
   readonly #deadlines = new Map<number, Deadlines>();

@@ -33,7 +33,7 @@ export function createStreamCommand<Input, Item>(
   const state = registry.add(define(name, options, 'SEMAPHORE'));
   const { clock } = registry;
 
-  async function* stream(input: Input, { signal }: CallOptions = {}): AsyncIterableIterator<Item> {
+  const stream = (input: Input, { signal }: CallOptions = {}): AsyncIterableIterator<Item> => {
     const handoff = new Handoff<Item>();
     let hasEmitted = false;
 
@@ -69,13 +69,34 @@ export function createStreamCommand<Input, Item>(
       lastGood: undefined,
     };
     const call: Call<Input, void> = new Call(state, behaviour, input, handoff.end, handoff.fail);
-    call.start(signal);
-    try {
+    let hasStarted = false;
+
+    async function* read(): AsyncGenerator<Item> {
+      call.start(signal);
+      hasStarted = true;
       yield* handoff.items();
-    } finally {
-      if (!call.isSettled) call.cancel(new DOMException('The reader has left', 'AbortError'));
     }
-  }
+    const items = read();
+    // A generator would put off its reader's leaving until the item that it waits for has come, or timed out.
+    const leave = (): void => {
+      handoff.end();
+      if (hasStarted) call.cancel(new DOMException('The reader has left', 'AbortError'));
+    };
+    return {
+      next: () => items.next(),
+      return(value) {
+        leave();
+        return items.return(value);
+      },
+      throw(error) {
+        leave();
+        return items.throw(error);
+      },
+      [Symbol.asyncIterator]() {
+        return this;
+      },
+    };
+  };
 
   return stream as StreamCommand<Input, Item>;
 }

@@ -6,7 +6,7 @@ import { serve } from '../support/service.js';
 
 test('a check that is down gives 503, with details for operators only', async () => {
   const { management, operator, stranger } = await serve();
-  management.health('db', async () => ({ status: 'UP', details: { pool: 4, password: 'x', '<i>': 1 } }));
+  management.health('db', async () => ({ status: 'UP', details: { pool: 4, password: ['x'], '<i>': 1 } }));
   management.health('mail', () => Promise.reject(new Error('smtp://me:hunter2@mail said <b>no</b>')));
 
   await stranger
@@ -34,15 +34,15 @@ test.each([
 
 test('an open circuit is logged and shown, and the service stays up', async () => {
   const { management, operator, logged } = await serve();
-  await fail(management.command('pay', obey), 20);
+  await fail(management.command('getToken', obey), 20);
   const { body } = await operator.get('/actuator/health').expect(200);
-  expect(body.components.circuitBreakers.details.pay).toEqual({
+  expect(body.components.circuitBreakers.details.getToken).toEqual({
     state: 'OPEN',
     calls: 20,
     failures: 20,
     failurePercent: 100,
   });
-  expect(await logged()).toMatch(/WARN .* Circuit pay is OPEN: 20 of the last 20 calls failed/);
+  expect(await logged()).toMatch(/WARN .* Circuit getToken is OPEN: 20 of the last 20 calls failed/);
 });
 
 test('checks run side by side, once for concurrent probes, and within their time', async () => {

@@ -27,7 +27,8 @@ test('shows anything else as it is, and keeps a stack trace with its line', () =
     '\tError: deep',
     '\t  at f',
   ];
-  const lines = texts.reduce<any[]>((all, text, id) => [...all, parseLine(text, id, all.at(-1))], []);
+  const lines: any[] = [];
+  for (const [id, text] of texts.entries()) lines.push(parseLine(text, id, lines.at(-1)));
   const ids = (filter: object) => filtered(lines, { level: '', text: '', traceId: '', ...filter }).map(({ id }) => id);
   expect(lines[0].message).toBe('{not json');
   expect([

@@ -179,3 +179,36 @@ test('levels are coloured on a terminal only, and a reader that stops costs boun
   expect(pipe.stream.writableLength).toBeLessThan(10 * 2 ** 20);
   expect(reporter.warn).toHaveBeenCalledOnce();
 });
+
+test.each([
+  ['password="hunter2" kept', 'password="******" kept'],
+  ["host=db password='a hunter2' kept", "host=db password='******' kept"],
+  ['{"password":123456,"kept":1}', '{"password":"******","kept":1}'],
+  ['{"secret":"a\\"hunter2","kept":1}', '{"secret":"******","kept":1}'],
+  [JSON.stringify('{"token":"hunter2","kept":1}'), JSON.stringify('{"token":"******","kept":1}')],
+  ["{ apiKey: 'hunter2', kept: 1 }", "{ apiKey: '******', kept: 1 }"],
+  ['sent bearer hunter2hunter2', 'sent bearer ******'],
+])('the text %s is masked', (text, expected) => {
+  expect(JSON.parse(FORMATS.json(record(text))).message).toBe(expected);
+});
+
+test('more names are known for secrets, a long chain keeps its root cause, and a response its status', () => {
+  const error = Array.from({ length: 14 }).reduce((cause) => new Error('outer', { cause }), new Error('the root'));
+  const secrets = Object.fromEntries(
+    ['secrets', 'apiKeys', 'DB_PASS', 'dbPass', 'privateKeyPem'].map((name) => [name, 'hunter2']),
+  );
+  const line = FORMATS.json(
+    record('', { ...secrets, bypass: 'kept', error, response: new Response('', { status: 503 }) }),
+  );
+  expect(line).toMatch(/^(?!.*hunter2).*"kept".*"message":"the root".*"status":503/);
+});
+
+test("a processor that edits the fields changes neither the caller's object nor later lines", async () => {
+  const { management, logged } = manage({ config: { 'logging.level.steelcap': 'OFF' } });
+  management.logProcessor(({ fields, message }: any) => {
+    fields.first ??= message;
+  });
+  const child = management.logger('shop').child({ a: 1 });
+  for (const message of ['one', 'two']) child.info(message);
+  expect(await logged()).toContain('two {"a":1,"first":"two"}');
+});

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { write } from '../support/folder.js';
 import { manage, serve } from '../support/service.js';
 
@@ -103,4 +103,16 @@ test('a misspelt endpoint id or option is reported', async () => {
   const warnings = (await (await serve({ config })).logged()).match(/did you mean .*/g);
   expect(warnings).toEqual(['did you mean logfile?', 'did you mean loggers?']);
   expect(() => manage({ authorise: () => true } as any)).toThrow(/unknown option authorise/);
+});
+
+test("a variable that could be read as another endpoint's setting is not", async () => {
+  const variables = {
+    MANAGEMENT_ENDPOINTS_LOGFILE_FILEPATH: 'logs/*.log',
+    MANAGEMENT_ENDPOINT_ENV_POST_ENABLED: 'true',
+    MANAGEMENT_ENDPOINTS_CACHES_ENABLED: 'false',
+  };
+  for (const [name, value] of Object.entries(variables)) vi.stubEnv(name, value);
+  const { logged, operator } = await serve();
+  await operator.get('/actuator/caches').expect(404);
+  expect(await logged()).not.toContain('WARN');
 });

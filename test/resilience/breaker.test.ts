@@ -144,3 +144,16 @@ test('slow calls open it although they succeed, and a slow trial does not close 
   }
   expect(states).toEqual(['CLOSED', 'CLOSED', 'CLOSED', 'OPEN', 'OPEN', 'CLOSED']);
 });
+
+test('a call that the rate limit would turn away is not made the trial', async () => {
+  const { command, clock, events } = core();
+  const call = command('c', obey, { breaker: { minCalls: 1, openMs: 1 }, rateLimit: { calls: 1, periodMs: 1000 } });
+  await fail(call, 1);
+  const moves: string[] = [];
+  events.on('circuit', ({ to }) => moves.push(to));
+  for (const ms of [10, 10, 1000]) {
+    await clock.advance(ms);
+    await outcome(call(1));
+  }
+  expect(moves).toEqual(['HALF_OPEN', 'CLOSED']);
+});

@@ -135,8 +135,9 @@ describe('a collapser', () => {
   });
 
   test("with global scope runs in no caller's context", async () => {
-    const { call, inRequest } = start({ scope: 'global', maxBatchSize: 1 });
-    expect(await inRequest(async (request) => [await call(1), request.log])).toEqual([10, '']);
+    const { registry, inRequest } = core();
+    const define = () => createCollapser(registry, 'c', (ids: number[]) => ids, { scope: 'global', maxBatchSize: 1 });
+    expect(await inRequest(async (request) => [await define()(1), request.log])).toEqual([1, '']);
   });
 
   test.each([

@@ -90,3 +90,21 @@ test('the first item of a trial closes the circuit', async () => {
   await stream([1, never]).next();
   expect(state('s')).toBe('CLOSED');
 });
+
+test('a reader that leaves while it waits for an item cancels at once', async () => {
+  const { stream, seen, stats, permits } = start();
+  const items = stream([never]);
+  const waiting = items.next();
+  await settle();
+  await items.return!();
+  expect([(await waiting).done, seen.signal.aborted, permits(), stats('s').requestCount]).toEqual([true, true, 0, 0]);
+});
+
+test.each([
+  [20, 'CLOSED'],
+  [60, 'OPEN'],
+])('slowness is judged for each item: %i ms leaves it %s', async (ms, expected) => {
+  const { stream, clock, state } = start({ breaker: { minCalls: 1, slowMs: 50 } });
+  await all(stream([ms, 20, 20, 20].map((each) => () => clock.block(each))));
+  expect(state('s')).toBe(expected);
+});

@@ -107,7 +107,7 @@ export function adoptPino<Pino extends PinoLogger>(management: Host, name: strin
       if (options?.customLevels) gate(made);
       const own = NAMING_BINDINGS.map((key) => bindings[key]).find((value) => typeof value === 'string' && value);
       if (own) follow(made, `${this[FOLLOWS].name}.${own}`);
-      if (options?.level && options.level !== this.level) setLevel(made, options.level);
+      if (options?.level && (!own || options.level !== this.level)) setLevel(made, options.level);
       return made;
     },
     [mixinKey]: (...args: unknown[]) => ({ ...management.currentTrace(), ...(mixin?.apply(root, args) as object) }),

@@ -70,6 +70,7 @@ export function adoptWinston(logger: WinstonLogger, host: Host): void {
     if (info instanceof Error) Object.defineProperty(copy, 'stack', { value: info.stack, writable: true });
     if (host.wantsPrefix() && typeof copy.message === 'string')
       Reflect.set(copy, 'message', tracePrefix(trace) + copy.message);
-    return write(Object.assign(copy, trace));
+    for (const [key, value] of Object.entries(trace)) copy[key] ??= value;
+    return write(copy);
   };
 }

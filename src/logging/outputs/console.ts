@@ -30,7 +30,10 @@ export class ConsoleOutput implements LogOutput {
     this.stream.write(isColoured ? line.replace(level, `\x1b[${COLOURS[level]}m${level}\x1b[0m`) : line, this.#written);
   }
 
-  close(): void {}
+  /** Waits for a reader that lags, because exiting would lose what it has not taken. */
+  async close(): Promise<void> {
+    if (this.stream.writableLength > 0) await new Promise((resolve) => this.stream.write('', resolve));
+  }
 
   readonly #written = (error?: Error | null): void => {
     if (error) {

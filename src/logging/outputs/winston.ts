@@ -5,6 +5,7 @@ import type { Clock } from '../../clock.js';
 import type { Outage } from '../../outage.js';
 import { FORMATS, tracePrefix } from '../formats.js';
 import type { LogOutput, LogRecord } from '../record.js';
+import { drained } from './winston-drain.js';
 
 /** Records are dropped while this many are waiting for a transport that has stalled. */
 const MAX_WAITING_RECORDS = 100_000;
@@ -12,7 +13,6 @@ const MAX_WAITING_RECORDS = 100_000;
 /** Ours, with winston's other standard names in their usual places, so a transport's own `level` keeps its meaning. */
 const LEVELS = { fatal: -1, error: 0, warn: 1, info: 2, http: 3, verbose: 4, debug: 5, trace: 6, silly: 7 };
 
-const DRAIN_POLL_MS = 5;
 const FORMATTED = Symbol.for('message');
 
 /** The user's winston transports. One with no format of its own writes the same line as the built-in outputs. */
@@ -58,9 +58,7 @@ export class WinstonOutput implements LogOutput {
     this.#isClosed = true;
     const logger = this.#logger;
     // Winston ends its transports at once, and would lose the records that it still holds for them.
-    while (logger.writableLength + logger.readableLength > 0) {
-      await new Promise<void>((resolve) => this.clock.after(DRAIN_POLL_MS, resolve));
-    }
+    await drained(logger, this.clock);
     await once(logger.end(), 'finish');
   }
 }

@@ -53,10 +53,11 @@ export class Breaker {
     else this.#close(reason);
   }
 
-  admit(now: number, hasTimeout: boolean): Ticket {
+  /** @param canRun A call that is bound to be turned away is not made the trial. */
+  admit(now: number, hasTimeout: boolean, canRun: boolean): Ticket {
     const { state } = this;
     if (state === 'CLOSED' || state === 'FORCED_CLOSED' || state === 'DISABLED') return this.#ticket;
-    if (state === 'FORCED_OPEN' || now <= this.#nextTrialAt) {
+    if (state === 'FORCED_OPEN' || now <= this.#nextTrialAt || !canRun) {
       this.refusals++;
       return REFUSED;
     }
