@@ -1,10 +1,12 @@
 import type { Meter } from '@opentelemetry/api';
 import type { transport, Logger as WinstonLogger } from 'winston';
 import type { Endpoint } from './actuators/endpoint.js';
+import type { Entrance } from './middleware/entrance.js';
 import type { Authorize } from './middleware/guard.js';
 import type { Middleware } from './middleware/middleware.js';
 import type { Config } from './settings.js';
 import type { Cache } from './src/caches.js';
+import type { PublicSettings } from './src/config/settings.js';
 import type { Server } from './src/drain.js';
 import type { HealthCheck } from './src/health/health.js';
 import type { Logger } from './src/logging/logger.js';
@@ -48,12 +50,7 @@ export interface Management {
    */
   readonly meter: Meter;
 
-  readonly settings: {
-    /** Any key's text, your own keys too, with placeholders filled in. */
-    get(key: string): string | undefined;
-    /** Calls the listener after each reload. Returns the function that removes it. */
-    onChange(listener: () => void): () => void;
-  };
+  readonly settings: PublicSettings;
 
   /** The logger for a category, such as `shop.orders`. */
   logger(name: string, options?: LoggerOptions): Logger;
@@ -164,6 +161,9 @@ export interface Management {
 
   /** Adds an endpoint. Like the built-in ones, it is served once the settings expose it. */
   endpoint(endpoint: Endpoint): void;
+
+  /** Serves the exposed endpoints at a second path too, with a guard of its own. `steelcap/cloudfoundry` uses it. */
+  entrance(entrance: Entrance): void;
 
   /**
    * Announces the service once the server listens. From then on the two close together, also on SIGTERM.

@@ -14,6 +14,7 @@ import { SECTIONS } from './settings.js';
 import { Audit } from './src/audit.js';
 import { Caches } from './src/caches.js';
 import { systemClock as clock } from './src/clock.js';
+import { bindingSource } from './src/cloudfoundry/binding-source.js';
 import { findRoot, readManifest } from './src/config/application-root.js';
 import { applicationSettings } from './src/config/application-settings.js';
 import { RuntimeOverrides } from './src/config/runtime-overrides.js';
@@ -72,11 +73,9 @@ export function createManagement(options: ManagementOptions = {}): Management {
   const manifest = readManifest(root);
   // An application's own SDK may take `OTEL_*` values that ours would refuse.
   const sections = SECTIONS.filter((section) => section !== otelSettings || !hasForeignSdk());
-  const settings = new Settings(sections, { root, config, configFile, env: process.env });
+  const settings = new Settings(sections, { root, config, configFile, env: process.env, onTop: bindingSource });
   const name = options.name || settings.read(applicationSettings).name || manifest.name || 'application';
-  const guard = new Guard(settings, options.authorize, (error) =>
-    log('endpoints').error('authorize failed', { error }),
-  );
+  const guard = new Guard(settings, options.authorize, clock, () => log('security'));
   const table = new EndpointTable(settings, guard);
 
   // Logging, tracing and the lifecycle
@@ -169,7 +168,11 @@ export function createManagement(options: ManagementOptions = {}): Management {
     name,
     middleware: mount.middleware,
     meter,
-    settings: { get: (key) => settings.get(key), onChange: (listener) => settings.onChange(listener) },
+    settings: {
+      get: (key) => settings.get(key),
+      read: (section, each) => settings.read(section, each),
+      onChange: (listener) => settings.onChange(listener),
+    },
     logger: (...category) => logging.loggers.get(...category),
     adopt(category, logger) {
       logging.adopt(category, logger, tracing.current);
@@ -191,6 +194,7 @@ export function createManagement(options: ManagementOptions = {}): Management {
       return cache;
     },
     endpoint: (endpoint) => table.add(endpoint),
+    entrance: (entrance) => table.addEntrance(entrance),
     attach(server) {
       lifecycle.attach(server);
       return server;

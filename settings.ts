@@ -23,6 +23,7 @@ import {
   rateLimitSettings,
   retrySettings,
 } from './src/resilience/settings.js';
+import { clientSettings, jwtSettings } from './src/security/jwt-settings.js';
 import { securitySettings } from './src/security/settings.js';
 import { otelSettings, tracingSettings } from './src/tracing/settings.js';
 
@@ -33,6 +34,8 @@ export const SECTIONS = [
   webSettings,
   endpointSettings,
   securitySettings,
+  jwtSettings,
+  clientSettings,
   corsSettings,
   serverSettings,
   healthSettings,

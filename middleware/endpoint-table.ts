@@ -2,7 +2,9 @@ import type { Endpoint } from '../actuators/endpoint.js';
 import { squashed } from '../src/config/keys.js';
 import type { Settings } from '../src/config/settings.js';
 import type { Snapshot } from '../src/config/snapshot.js';
+import { urlPath } from '../src/config/value-types.js';
 import { checkCors } from './cors.js';
+import type { Entrance } from './entrance.js';
 import { type Exposed, expose, needingGuard, routesOf } from './exposure.js';
 import type { Guard } from './guard.js';
 import { segmentsOf } from './route.js';
@@ -16,6 +18,7 @@ export class EndpointTable {
   basePath = '';
   exposed: readonly Exposed[] = [];
   endpoints: readonly Endpoint[] = [];
+  readonly #entrances: Entrance[] = [];
   /** Longest first, so that an endpoint below another's path is found. */
   #paths: { prefix: string; exposed: Exposed }[] = [];
 
@@ -69,13 +72,28 @@ export class EndpointTable {
     };
   }
 
+  addEntrance(entrance: Entrance): void {
+    if (urlPath.parse(entrance.path) !== entrance.path || entrance.path === '' || this.find(entrance.path)) {
+      throw new TypeError(
+        `The entrance's path is ${JSON.stringify(entrance.path)}; expected one such as /platform that is not yet ours`,
+      );
+    }
+    this.#entrances.push(entrance);
+  }
+
+  entranceOf(path: string): Entrance | undefined {
+    return this.#entrances.find((entrance) => isAtOrBelow(path, entrance.path));
+  }
+
   /** Undefined for a path that is the application's. */
-  find(path: string): Target | undefined {
+  find(given: string): Target | undefined {
+    const entrance = this.entranceOf(given);
+    const path = entrance ? this.basePath + given.slice(entrance.path.length) : given;
     for (const { prefix, exposed } of this.#paths) {
       if (isAtOrBelow(path, prefix)) return { exposed, segments: segmentsOf(path.slice(prefix.length)) };
     }
     // At a base path of `/`, the root and every unknown path stay the application's.
-    if (this.basePath === '' || !isAtOrBelow(path, this.basePath)) return undefined;
+    if (!entrance && (this.basePath === '' || !isAtOrBelow(path, this.basePath))) return undefined;
     return path.length <= this.basePath.length + 1 ? 'index' : 'nothing';
   }
 

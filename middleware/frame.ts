@@ -1,5 +1,6 @@
 import type { Request, Response } from 'express';
 import { EndpointError, Reply } from '../actuators/endpoint.js';
+import { publicManagementUrl } from '../src/admin/addresses.js';
 import type { Audit } from '../src/audit.js';
 import type { Settings } from '../src/config/settings.js';
 import { codeOf } from '../src/errors.js';
@@ -10,9 +11,10 @@ import { readBody } from './body.js';
 import { applyCors } from './cors.js';
 import { isCrossSite } from './cross-site.js';
 import type { EndpointTable, Target } from './endpoint-table.js';
+import { applyEntranceCors, type Entrance } from './entrance.js';
 import type { Exposed } from './exposure.js';
-import type { Guard } from './guard.js';
-import { indexLinks } from './index-links.js';
+import { type Guard, type Identity, permits } from './guard.js';
+import { indexLinks, urlFor } from './index-links.js';
 import { respond, respondWithError } from './respond.js';
 import { Route } from './route.js';
 
@@ -21,7 +23,8 @@ interface Visit {
   readonly request: Request;
   readonly response: Response;
   readonly parserError: { status: number } | undefined;
-  caller?: Caller | undefined;
+  readonly entrance: Entrance | undefined;
+  identity?: Identity;
   isWrite?: boolean;
 }
 
@@ -40,7 +43,7 @@ export class Frame {
 
   /** Never rejects. */
   async serve(target: Target, request: Request, response: Response, parserError?: { status: number }): Promise<void> {
-    const visit: Visit = { request, response, parserError };
+    const visit: Visit = { request, response, parserError, entrance: this.table.entranceOf(pathOf(request.url)) };
     try {
       await respond(response, await this.#handle(target, visit));
     } catch (error) {
@@ -51,26 +54,31 @@ export class Frame {
       if (response.headersSent) response.destroy();
       else {
         const refusal = isRefusal ? error : new EndpointError(500, 'The endpoint failed; the log has the cause');
-        await respondWithError(response, refusal).catch(() => response.destroy());
+        await respondWithError(response, refusal, visit.entrance?.describeError(refusal.message)).catch(() =>
+          response.destroy(),
+        );
       }
     }
     this.#record(visit);
   }
 
   async #handle(target: Target, visit: Visit): Promise<unknown> {
-    const { request, response } = visit;
+    const { request, response, entrance } = visit;
+    const cors = entrance
+      ? applyEntranceCors(request, response, entrance)
+      : applyCors(request, response, this.settings.current);
     if (target === 'nothing') throw new EndpointError(404, 'There is no such endpoint, or it is not exposed');
-    const cors = applyCors(request, response, this.settings.current);
     // A preflight never has credentials.
     if (cors === 'preflight') return undefined;
 
-    const { exposed, segments } = target === 'index' ? { exposed: this.#index(request), segments: [] } : target;
+    const { exposed, segments } = target === 'index' ? { exposed: this.#index(visit), segments: [] } : target;
     const method = request.method === 'HEAD' ? 'GET' : request.method;
     const routes = exposed.routes.filter((each) => each.matches(segments));
     const route = routes.find((each) => each.method === method);
     const isWrite = route !== undefined && method !== 'GET';
-    const caller = await this.guard.identify(request);
-    Object.assign(visit, { caller, isWrite });
+    visit.isWrite = isWrite;
+    visit.identity = entrance ? { caller: await entrance.identify(request) } : await this.guard.identify(request);
+    const { caller } = visit.identity;
 
     if (isWrite && cors !== 'trusted' && isCrossSite(request.headers)) {
       throw new EndpointError(403, 'A write from another site is refused');
@@ -82,7 +90,7 @@ export class Frame {
       const { body, headers } = signInPage({ headers: request.headers });
       return new Reply(401, body, { ...headers, 'www-authenticate': 'Bearer' });
     }
-    this.guard.require(caller, isWrite ? exposed.toWrite : exposed.toRead, request.headers);
+    this.guard.require(visit.identity, isWrite ? exposed.toWrite : exposed.toRead, request.headers);
 
     // Admin probes an endpoint's own path with OPTIONS, whichever paths its routes have.
     const allow = allowed(routes);
@@ -103,11 +111,13 @@ export class Frame {
   }
 
   /** A name that was offered but not accepted is never kept: it could be a password typed in the wrong field. */
-  #record({ request, response: { statusCode: status }, caller, isWrite }: Visit): void {
-    const refusal = status === 401 ? 'AUTHENTICATION_FAILURE' : status === 403 ? 'AUTHORIZATION_FAILURE' : undefined;
+  #record({ request, response: { statusCode: status }, identity = {}, isWrite }: Visit): void {
+    const isUnknown = status === 401 || identity.hasFailed;
+    const refusal = isUnknown ? 'AUTHENTICATION_FAILURE' : status === 403 ? 'AUTHORIZATION_FAILURE' : undefined;
     if (!refusal && !isWrite) return;
-    const type = refusal ?? 'MANAGEMENT_WRITE';
-    const principal = caller?.name ?? 'anonymous';
+    // A write by nobody known counts as one only if it went through, or a stranger could fill the record of writes.
+    const type = refusal ?? (identity.caller || status < 400 ? 'MANAGEMENT_WRITE' : 'AUTHENTICATION_FAILURE');
+    const principal = identity.caller?.name ?? identity.refusal?.name ?? 'anonymous';
     this.audit.add({
       type,
       principal,
@@ -119,8 +129,23 @@ export class Frame {
   }
 
   /** With no guard, only open endpoints can be exposed, and the index that lists them is open too. */
-  #index(request: Request): Pick<Exposed, 'routes' | 'toRead' | 'toWrite'> {
-    const routes = [new Route('GET /', () => indexLinks(request, this.table, this.settings.current, this.ownPort))];
+  #index({ request, entrance }: Visit): Pick<Exposed, 'routes' | 'toRead' | 'toWrite'> {
+    const { basePath, exposed } = this.table;
+    const published = entrance
+      ? undefined
+      : publicManagementUrl(this.settings.current, request.baseUrl + basePath, this.ownPort);
+    const base = published ?? urlFor(request, entrance?.path ?? basePath);
+    // A link makes a client offer a view, so a caller is shown only what it can use.
+    const isUsable = (caller: Caller | undefined, { routes, toRead, toWrite }: Exposed): boolean =>
+      routes.some(({ method }) => permits(caller, method === 'GET' ? toRead : toWrite));
+    const routes = [
+      new Route('GET /', ({ caller }) =>
+        indexLinks(
+          base,
+          exposed.filter((each) => isUsable(caller, each)),
+        ),
+      ),
+    ];
     return { routes, toRead: this.guard.isSet() ? 'restricted' : 'none', toWrite: 'full' };
   }
 }

@@ -1,20 +1,16 @@
 import type { Request } from 'express';
-import { publicManagementUrl } from '../src/admin/addresses.js';
-import type { Snapshot } from '../src/config/snapshot.js';
-import type { EndpointTable } from './endpoint-table.js';
+import type { Exposed } from './exposure.js';
+
+/** The URL of a path of ours, as this request's sender reaches it. */
+export function urlFor(request: Request, path: string): string {
+  return `${request.protocol}://${hostOf(request)}${request.baseUrl}${path}`;
+}
 
 /** The index. Admin switches a view on for each plain link, and follows it as it is. */
-export function indexLinks(
-  request: Request,
-  table: EndpointTable,
-  snapshot: Snapshot,
-  ownPort: number | undefined,
-): object {
-  const path = request.baseUrl + table.basePath;
-  const base = publicManagementUrl(snapshot, path, ownPort) ?? `${request.protocol}://${hostOf(request)}${path}`;
+export function indexLinks(base: string, listed: readonly Exposed[]): object {
   const link = (href: string): object => ({ href, templated: href.includes('{') });
 
-  const links = table.exposed.flatMap(({ id, path, routes }) => {
+  const links = listed.flatMap(({ id, path, routes }) => {
     const templates = routes.map((route) => route.template).filter((template) => template.includes('{'));
     return ['', ...templates].map((each) => [
       id + each.replace(/\W+/g, '-').replace(/-$/, ''),

@@ -20,7 +20,11 @@ export class Mount {
 
   /** @param enter Told of each of the application's own requests. Returns the context that it is to run in. */
   constructor(frame: Frame, enter: (request: Request, response: Response, headers: IncomingHttpHeaders) => Context) {
-    const targetOf = (request: Request) => (this.servesEndpoints ? frame.table.find(pathOf(request.url)) : undefined);
+    const targetOf = (request: Request) => {
+      const path = pathOf(request.url);
+      // A platform reaches only the application's port, so an entrance stays there.
+      return this.servesEndpoints || frame.table.entranceOf(path) ? frame.table.find(path) : undefined;
+    };
 
     const handle: RequestHandler = (request, response, next) => {
       this.#seenApp ??= request.app as Application;

@@ -35,9 +35,13 @@ export async function respond(response: ServerResponse, result: unknown): Promis
   }
 }
 
-export function respondWithError(response: ServerResponse, { status, message, headers }: EndpointError): Promise<void> {
+export function respondWithError(
+  response: ServerResponse,
+  { status, message, headers }: EndpointError,
+  body?: object,
+): Promise<void> {
   for (const [name, value] of Object.entries(headers)) response.setHeader(name, value);
-  return respond(response, new Reply(status, { status, error: STATUS_CODES[status], message }));
+  return respond(response, new Reply(status, body ?? { status, error: STATUS_CODES[status], message }));
 }
 
 function replyOf(value: unknown): Reply {

@@ -6,12 +6,15 @@ import { build } from 'esbuild';
 rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
 
-// Each entry point becomes one file, because Node takes about half a millisecond to load each module.
+// The entry points become a few files, because Node takes about half a millisecond to load each module.
 await build({
-  entryPoints: ['dist/index.js', 'dist/pino.js'],
+  entryPoints: ['index', 'pino', 'security', 'cloudfoundry'].map((name) => `dist/${name}.js`),
   outdir: 'dist',
   allowOverwrite: true,
   bundle: true,
+  // What they share is one chunk, so that a class is the same class in each.
+  splitting: true,
+  chunkNames: 'chunks/[hash]',
   packages: 'external',
   platform: 'node',
   format: 'esm',

@@ -25,3 +25,7 @@ export function pathOf(target: string): string {
   const query = target.indexOf('?');
   return query < 0 ? target : target.slice(0, query);
 }
+
+export function withoutSlash(url: string): string {
+  return url.replace(/\/+$/, '');
+}

@@ -2,6 +2,7 @@ import { type AddressInfo, isIPv6, type Server } from 'node:net';
 import { hostname } from 'node:os';
 import { Server as TlsServer } from 'node:tls';
 import type { Snapshot } from '../config/snapshot.js';
+import { withoutSlash } from '../http-url.js';
 import { adminSettings } from './settings.js';
 
 /** The URL at which others reach a listening server. A server on a pipe has none. */
@@ -24,8 +25,4 @@ export function publicManagementUrl(snapshot: Snapshot, path: string, ownPort: n
   const onHost = serviceBaseUrl && ownPort ? `http://${new URL(serviceBaseUrl).hostname}:${ownPort}` : serviceBaseUrl;
   const base = managementBaseUrl ?? onHost;
   return managementUrl ? withoutSlash(managementUrl) : base && withoutSlash(base) + path;
-}
-
-export function withoutSlash(url: string): string {
-  return url.replace(/\/+$/, '');
 }

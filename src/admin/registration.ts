@@ -1,8 +1,7 @@
 import { type Clock, repeat } from '../clock.js';
 import type { Settings } from '../config/settings.js';
-import { basicAuthorization, splitCredentials } from '../http-url.js';
+import { basicAuthorization, splitCredentials, withoutSlash } from '../http-url.js';
 import { Outage, type Reporter } from '../outage.js';
-import { withoutSlash } from './addresses.js';
 import { adminSettings } from './settings.js';
 
 /** The body of Admin's `POST /instances`. */

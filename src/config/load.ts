@@ -4,13 +4,15 @@ import { applicationSettings } from './application-settings.js';
 import { EXTENSIONS, readSettingsFile } from './formats/read-file.js';
 import { appliesTo, isConditional } from './profiles.js';
 import { Snapshot } from './snapshot.js';
-import { environmentSource, objectSource } from './source.js';
+import { environmentSource, objectSource, type Source } from './source.js';
 
 export interface LoadOptions {
   readonly root: string;
   readonly config?: object | undefined;
   readonly configFile?: string | undefined;
   readonly env: NodeJS.ProcessEnv;
+  /** Gives a source that outranks the environment, such as a platform's service bindings. */
+  readonly onTop?: (env: NodeJS.ProcessEnv, others: Snapshot) => Source | undefined;
 }
 
 /**
@@ -18,7 +20,10 @@ export interface LoadOptions {
  *
  * @param willRead Told of each path before it is read, whether or not the file exists.
  */
-export function load({ root, config = {}, configFile, env }: LoadOptions, willRead: (path: string) => void): Snapshot {
+export function load(
+  { root, config = {}, configFile, env, onTop }: LoadOptions,
+  willRead: (path: string) => void,
+): Snapshot {
   const chosen = configFile === undefined ? undefined : resolve(root, configFile);
   const read = (path: string) => {
     willRead(path);
@@ -35,7 +40,9 @@ export function load({ root, config = {}, configFile, env }: LoadOptions, willRe
 
   const ofProfiles = profiles.flatMap((profile) => files.flatMap((file) => profileFiles(file, profile))).flatMap(read);
   const documents = [...base, ...ofProfiles].filter((document) => appliesTo(document, profiles));
-  return new Snapshot([code, ...documents, environment].reverse(), profiles);
+  const sources = [code, ...documents, environment].reverse();
+  const platform = onTop?.(env, new Snapshot(sources));
+  return new Snapshot(platform ? [platform, ...sources] : sources, profiles);
 }
 
 /** Spring's `application-prod.yml`, and .NET's `appsettings.Prod.json`. */

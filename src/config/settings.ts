@@ -16,6 +16,16 @@ export const POLL_MS = 400;
 const MAX_ASKED_KEYS = 1000;
 const MISSING = 'missing';
 
+/** What an application, and each optional part, sees of the settings. */
+export interface PublicSettings {
+  /** Any key's text, your own keys too, with placeholders filled in. */
+  get(key: string): string | undefined;
+  /** The typed values of a declared section. This is how the optional parts read theirs. */
+  read<S extends Section>(section: S, name?: string): Values<S>;
+  /** Calls the listener after each reload. Returns the function that removes it. */
+  onChange(listener: () => void): () => void;
+}
+
 /** The current settings. A reload replaces them whole or not at all. */
 export class Settings {
   #current: Snapshot;

@@ -15,6 +15,12 @@ export interface ValueType<Value, Input = Value | string> {
 
 export const text: ValueType<string> = { expected: 'text', parse: (value) => value };
 
+/** A key for HMAC, which is only as strong as it is long. */
+export const signingKey: ValueType<string> = {
+  expected: 'at least 32 characters',
+  parse: (value) => (value.length >= 32 ? value : undefined),
+};
+
 const BOOLEANS = new Map([
   ...['true', 'yes', 'on', '1'].map((word) => [word, true] as const),
   ...['false', 'no', 'off', '0'].map((word) => [word, false] as const),

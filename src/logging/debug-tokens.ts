@@ -2,7 +2,7 @@ import { createHmac, randomBytes } from 'node:crypto';
 import type { Clock } from '../clock.js';
 import { defineSection } from '../config/declaration.js';
 import type { Settings } from '../config/settings.js';
-import { text } from '../config/value-types.js';
+import { signingKey } from '../config/value-types.js';
 import { Overrides } from '../control/overrides.js';
 import { isSame } from '../security/credentials.js';
 import type { Grant } from './request-watch.js';
@@ -13,11 +13,7 @@ export const debugTokenSettings = defineSection({
   settings: {
     secret: {
       key: 'secret',
-      type: {
-        ...text,
-        expected: 'at least 32 characters',
-        parse: (value: string) => (value.length >= 32 ? value : undefined),
-      },
+      type: signingKey,
       secret: true,
       description: 'Instances that share it accept the same tokens. Default: a random key for each token.',
     },

@@ -31,10 +31,10 @@ describe('env', () => {
       'AWS_SECRET_ACCESS_KEY',
       'ENCRYPTION_KEY',
       'PGPASSWORD',
-      'VCAP_SERVICES',
       'OTEL_EXPORTER_OTLP_HEADERS',
     ])
       vi.stubEnv(name, 'a=hunter2');
+    vi.stubEnv('VCAP_SERVICES', JSON.stringify({ mail: [{ name: 'mail', credentials: { a: 'hunter2' } }] }));
     const { operator } = await serve({ files, config: SHOWN });
     const { text } = await operator.get('/actuator/env');
     expect(text).toMatch(/"hello".*u:\*{6}@db.*\\"zone\\":\\"eu/);

@@ -1,0 +1,32 @@
+import { withoutSlash } from '../http-url.js';
+
+const TIMEOUT_MS = 5000;
+
+/** A peer's JSON object. No redirect is followed, and no error quotes the answer, which could hold a token. */
+export async function fetchJson(url: string, init: RequestInit = {}): Promise<Record<string, unknown>> {
+  const headers = { accept: 'application/json', ...init.headers };
+  const response = await fetch(url, { ...init, headers, redirect: 'manual', signal: AbortSignal.timeout(TIMEOUT_MS) });
+  const body: unknown = await response.json().catch(() => undefined);
+  if (response.ok && typeof body === 'object' && body !== null) return body as Record<string, unknown>;
+  throw new PeerError(url, response.status);
+}
+
+/** A peer has answered, but not with what was asked for. */
+export class PeerError extends Error {
+  constructor(
+    url: string,
+    readonly status: number,
+  ) {
+    super(`${new URL(url).origin} answered ${status}${status < 300 ? ', but not with a JSON object' : ''}`);
+  }
+}
+
+/** One of an OpenID provider's URLs, from its discovery document. */
+export async function discover(issuer: string, member: 'jwks_uri' | 'token_endpoint'): Promise<string> {
+  const document = await fetchJson(`${withoutSlash(issuer)}/.well-known/openid-configuration`);
+  if (document.issuer !== issuer)
+    throw new Error(`the discovery document is for the issuer ${document.issuer}, not ${issuer}`);
+  const url = document[member];
+  if (typeof url !== 'string') throw new Error(`the discovery document of ${issuer} has no ${member}`);
+  return url;
+}
