@@ -96,10 +96,11 @@ function fromKubernetes(root: string): Binding[] {
     // Buildpacks set the variable whether or not anything is bound.
     if (!statSync(root, { throwIfNoEntry: false })) return [];
     return entries(root, 'isDirectory').map((name) => {
-      const files = entries(join(root, name), 'isFile').map((file) => [
-        file,
-        decode(readFileSync(join(root, name, file))).text.trim(),
-      ]);
+      const files = entries(join(root, name), 'isFile').flatMap((file) => {
+        const { text, lossy } = decode(readFileSync(join(root, name, file)));
+        // A key store is no error, but as text it would be a wrong value.
+        return lossy ? [] : [[file, text.trim()]];
+      });
       const { type = '', provider, ...credentials }: Record<string, string> = Object.fromEntries(files);
       return {
         name,

@@ -48,6 +48,11 @@ test.each([
   expect(findBinding(query)?.name).toBe(name);
 });
 
+test("a Kubernetes binding's credentials are its files that hold text", () => {
+  bind({}, { ...KUBERNETES, 'orders/store.jks': Buffer.from('feedfeed', 'hex'), 'orders/user': '\uFEFFzoë\n' });
+  expect(findBinding({ name: 'orders' })?.credentials).toEqual({ uri: 'postgres://orders', user: 'zoë' });
+});
+
 test('an ambiguous match lists the candidates, and no credentials', () => {
   bind(SERVICES, KUBERNETES);
   expect(() => findBinding({ tag: 'sql' })).toThrow(
