@@ -14,7 +14,7 @@ import { SECTIONS } from './settings.js';
 import { Audit } from './src/audit.js';
 import { Caches } from './src/caches.js';
 import { systemClock as clock } from './src/clock.js';
-import { bindingSource } from './src/cloudfoundry/binding-source.js';
+import { withBindings } from './src/cloudfoundry/binding-source.js';
 import { findRoot, readManifest } from './src/config/application-root.js';
 import { applicationSettings } from './src/config/application-settings.js';
 import { RuntimeOverrides } from './src/config/runtime-overrides.js';
@@ -73,7 +73,7 @@ export function createManagement(options: ManagementOptions = {}): Management {
   const manifest = readManifest(root);
   // An application's own SDK may take `OTEL_*` values that ours would refuse.
   const sections = SECTIONS.filter((section) => section !== otelSettings || !hasForeignSdk());
-  const settings = new Settings(sections, { root, config, configFile, env: process.env, onTop: bindingSource });
+  const settings = new Settings(sections, { root, config, configFile, env: process.env, withPlatform: withBindings });
   const name = options.name || settings.read(applicationSettings).name || manifest.name || 'application';
   const guard = new Guard(settings, options.authorize, clock, () => log('security'));
   const table = new EndpointTable(settings, guard);

@@ -1,34 +1,36 @@
 import { relaxed } from '../config/keys.js';
 import { SettingsError } from '../config/settings-error.js';
-import type { Snapshot } from '../config/snapshot.js';
+import { Snapshot } from '../config/snapshot.js';
 import { objectSource, Source } from '../config/source.js';
 import { withoutSlash } from '../http-url.js';
+import { isJwtSet, type JwtConfig, jwtSettings } from '../security/jwt-settings.js';
 import { type Binding, jsonObjectIn, matches, onlyOne, readBindings } from './bindings.js';
 
-const NAME = 'service bindings';
 const SSO_KINDS = ['p-identity', 'sso', 'oauth2'];
 
 /**
- * The platform's description of the application and its services, as settings under Spring's `vcap` names, with the
- * settings that a binding implies. Undefined off a platform.
- *
- * @param others The weaker sources, which may say which binding to use.
+ * Adds the platform's description of the application and its services, under Spring's `vcap` names, above the
+ * application's own settings, and the settings that a binding implies below them.
  */
-export function bindingSource(env: NodeJS.ProcessEnv, others: Snapshot): Source | undefined {
+export function withBindings(env: NodeJS.ProcessEnv, own: Source[]): Source[] {
   const bindings = readBindings(env);
   const services = Object.fromEntries(bindings.map((binding) => [binding.name, binding]));
   const vcap = { application: jsonObjectIn('VCAP_APPLICATION', env.VCAP_APPLICATION), services };
-  const { entries } = objectSource(NAME, {
-    vcap,
-    ...singleSignOn(bindings, others.get('management.security.jwt.binding')),
-  });
-  // A generated password may hold anything, and is never a placeholder.
-  const literal = entries.map((entry) => ({ ...entry, value: entry.value.replaceAll('${', () => '\\${') }));
-  return entries.length > 0 ? new Source(NAME, literal) : undefined;
+  const given = [...literalSource('service bindings', { vcap }), ...own];
+  const implied = singleSignOn(bindings, new Snapshot(given).read(jwtSettings));
+  return [...given, ...literalSource('single sign-on binding', implied)];
 }
 
-function singleSignOn(bindings: readonly Binding[], chosen: string | undefined): object {
-  if (chosen === 'none') return {};
+/** None if there are no values. A generated password may hold anything, and is never a placeholder. */
+function literalSource(name: string, values: object): Source[] {
+  const entries = objectSource(name, values).entries.map((entry) => ({ ...entry, isLiteral: true }));
+  return entries.length > 0 ? [new Source(name, entries)] : [];
+}
+
+function singleSignOn(bindings: readonly Binding[], own: JwtConfig): object {
+  const chosen = own.binding;
+  // An application with an issuer of its own may have bound another one only to call a partner.
+  if (chosen === 'none' || (!chosen && isJwtSet(own))) return {};
   const offersIt = (binding: Binding): boolean =>
     chosen
       ? matches(binding, { name: chosen })
@@ -43,7 +45,8 @@ function singleSignOn(bindings: readonly Binding[], chosen: string | undefined):
     return typeof value === 'string' ? value : undefined;
   };
   const uaa = credential('auth_domain') && withoutSlash(credential('auth_domain') ?? '');
-  const issuer = credential('issuer-uri') ?? (uaa && `${uaa}/oauth/token`);
+  // UAA answers under a `login` host, but signs as the `uaa` one.
+  const issuer = credential('issuer-uri') ?? (uaa && `${uaa.replace(/\blogin\./, 'uaa.')}/oauth/token`);
   const id = credential('client-id');
   return {
     'management.security.jwt': issuer && {

@@ -11,8 +11,8 @@ export interface LoadOptions {
   readonly config?: object | undefined;
   readonly configFile?: string | undefined;
   readonly env: NodeJS.ProcessEnv;
-  /** Gives a source that outranks the environment, such as a platform's service bindings. */
-  readonly onTop?: (env: NodeJS.ProcessEnv, others: Snapshot) => Source | undefined;
+  /** Adds a platform's sources, such as its service bindings, to the application's own. Strongest first. */
+  readonly withPlatform?: (env: NodeJS.ProcessEnv, own: Source[]) => Source[];
 }
 
 /**
@@ -21,7 +21,7 @@ export interface LoadOptions {
  * @param willRead Told of each path before it is read, whether or not the file exists.
  */
 export function load(
-  { root, config = {}, configFile, env, onTop }: LoadOptions,
+  { root, config = {}, configFile, env, withPlatform }: LoadOptions,
   willRead: (path: string) => void,
 ): Snapshot {
   const chosen = configFile === undefined ? undefined : resolve(root, configFile);
@@ -41,8 +41,7 @@ export function load(
   const ofProfiles = profiles.flatMap((profile) => files.flatMap((file) => profileFiles(file, profile))).flatMap(read);
   const documents = [...base, ...ofProfiles].filter((document) => appliesTo(document, profiles));
   const sources = [code, ...documents, environment].reverse();
-  const platform = onTop?.(env, new Snapshot(sources));
-  return new Snapshot(platform ? [platform, ...sources] : sources, profiles);
+  return new Snapshot(withPlatform?.(env, sources) ?? sources, profiles);
 }
 
 /** Spring's `application-prod.yml`, and .NET's `appsettings.Prod.json`. */

@@ -36,7 +36,7 @@ export function expandPlaceholders(entry: Entry, secret: boolean, lookup: (key: 
     const candidates = lookup(key);
     // Relaxed keys make `port: ${PORT:80}` name itself, so an entry never answers its own placeholder.
     const found = candidates.find((candidate) => !within.includes(candidate));
-    if (found) return expand(found.value, [...within, found]);
+    if (found) return found.isLiteral ? found.value : expand(found.value, [...within, found]);
     if (colon >= 0) return expand(placeholder.slice(colon + 1), within);
     const shown = secret ? 'a placeholder' : `\${${key}}`;
     return candidates.length > 0
@@ -44,7 +44,7 @@ export function expandPlaceholders(entry: Entry, secret: boolean, lookup: (key: 
       : fail(`uses ${shown}, which is not set; set it, or give a default as in \${key:default}`);
   };
 
-  return expand(entry.value, [entry]);
+  return entry.isLiteral ? entry.value : expand(entry.value, [entry]);
 }
 
 function indexOutsideBraces(text: string, wanted: string, from: number): number {

@@ -7,6 +7,8 @@ export interface Entry {
   readonly value: string;
   /** Where a person would look for it, such as `application.yml:12`. */
   readonly origin: string;
+  /** Set where `${` in the value is not a placeholder. */
+  readonly isLiteral?: boolean;
 }
 
 /** Bounds what a file can expand to through YAML aliases, and what a cyclic `config` object can. */

@@ -1,10 +1,12 @@
-import { withoutSlash } from '../http-url.js';
+import { splitCredentials, withoutSlash } from '../http-url.js';
+import { maskSecrets } from '../secrets.js';
 
 const TIMEOUT_MS = 5000;
 
 /** A peer's JSON object. No redirect is followed, and no error quotes the answer, which could hold a token. */
-export async function fetchJson(url: string, init: RequestInit = {}): Promise<Record<string, unknown>> {
-  const headers = { accept: 'application/json', ...init.headers };
+export async function fetchJson(given: string, init: RequestInit = {}): Promise<Record<string, unknown>> {
+  const { url, headers: credentials } = splitCredentials(given);
+  const headers = { accept: 'application/json', ...credentials, ...init.headers };
   const response = await fetch(url, { ...init, headers, redirect: 'manual', signal: AbortSignal.timeout(TIMEOUT_MS) });
   const body: unknown = await response.json().catch(() => undefined);
   if (response.ok && typeof body === 'object' && body !== null) return body as Record<string, unknown>;
@@ -25,7 +27,7 @@ export class PeerError extends Error {
 export async function discover(issuer: string, member: 'jwks_uri' | 'token_endpoint'): Promise<string> {
   const document = await fetchJson(`${withoutSlash(issuer)}/.well-known/openid-configuration`);
   if (document.issuer !== issuer)
-    throw new Error(`the discovery document is for the issuer ${document.issuer}, not ${issuer}`);
+    throw new Error(`the discovery document is for the issuer ${document.issuer}, not ${maskSecrets(issuer)}`);
   const url = document[member];
   if (typeof url !== 'string') throw new Error(`the discovery document of ${issuer} has no ${member}`);
   return url;

@@ -12,7 +12,7 @@ const RENEW_AT = 0.75;
 const SPENT_AT = 0.95;
 /** For an issuer that does not say how long a token lasts. */
 const DEFAULT_LIFE_MS = 60_000;
-/** After a failure the issuer is left alone for this long. */
+/** After a failure, or a token that was refused, the issuer is left alone for this long. */
 const PAUSE_MS = 2000;
 
 /** Access tokens for calls that the service makes in its own name. */
@@ -30,6 +30,7 @@ export function createTokenSource(
 ): TokenSource {
   let held: { token: string; renewAt: number; spentAt: number } | undefined;
   let latest: { result: Promise<string>; nextAt: number } | undefined;
+  let droppedAt = Number.NEGATIVE_INFINITY;
 
   const request = async (): Promise<string> => {
     const { id = '', secret = '', scopes, tokenUrl, issuer = '' } = config();
@@ -84,7 +85,10 @@ export function createTokenSource(
       outgoing.headers.set('authorization', `Bearer ${used}`);
       const response = await fetch(outgoing);
       // It may have been revoked, so the next call gets another.
-      if (response.status === 401 && held?.token === used) held = undefined;
+      if (response.status === 401 && held?.token === used && clock.now() - droppedAt >= PAUSE_MS) {
+        held = undefined;
+        droppedAt = clock.now();
+      }
       return response;
     },
   };

@@ -68,6 +68,8 @@ describe('env', () => {
     [{ name: 'logging.format', value: 'xml' }, /expected one of text, json/],
     [{ name: 'Management:Security:Enabled', value: false }, /cannot be set at run time/],
     [{ name: 'spring.boot.admin.client.url', value: 'http://127.0.0.1:1' }, /cannot be set at run time/],
+    [{ name: 'spring.security.oauth2.client.provider.a.token-uri', value: 'http://127.0.0.1:1' }, /cannot be set at/],
+    [{ name: 'vcap.application.cf_api', value: 'http://127.0.0.1:1' }, /cannot be set at run time/],
     [{ name: 'info.leak', value: '${management.security.token}' }, /placeholder/],
     [{ name: 'a' }, /The body must have/],
   ])('refuses %j and changes nothing', async (body, message) => {

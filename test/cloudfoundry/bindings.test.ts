@@ -1,6 +1,7 @@
 import { describe, expect, test, vi } from 'vitest';
 import { findBinding } from '../../cloudfoundry.js';
 import { createSecurity } from '../../security.js';
+import { jwtSettings } from '../../src/security/jwt-settings.js';
 import { folder } from '../support/folder.js';
 import { issuer } from '../support/issuer.js';
 import { manage, serve } from '../support/service.js';
@@ -13,7 +14,7 @@ const SERVICES = {
       instance_name: 'db-7',
       label: 'p-mysql',
       tags: ['sql'],
-      credentials: { uri: 'mysql://u:hunter2@db', pw: 'a${hunter2}' },
+      credentials: { uri: 'mysql://u:hunter2@db', pw: 'a${hunter2${b}}${c' },
     },
   ],
   'user-provided': [
@@ -63,11 +64,17 @@ test('an ambiguous match lists the candidates, and no credentials', () => {
 test('bindings are settings that placeholders can use, taken literally and masked in env', async () => {
   bind(SERVICES, KUBERNETES);
   vi.stubEnv('VCAP_APPLICATION', '{"space_name":"prod"}');
-  const config = { db: '${vcap.services.orders.credentials.uri}', 'management.endpoint.env.show-values': 'always' };
+  const config = {
+    db: '${vcap.services.orders.credentials.uri}',
+    password: '${vcap.services.known-as.credentials.pw}',
+    'management.endpoint.env.show-values': 'always',
+  };
   const { management, operator } = await serve({ config });
   expect(
-    ['db', 'vcap.application.space_name', 'vcap.services.known-as.credentials.pw'].map(management.settings.get),
-  ).toEqual(['postgres://orders', 'prod', 'a${hunter2}']);
+    ['db', 'vcap.application.space_name', 'vcap.services.known-as.credentials.pw', 'password'].map(
+      management.settings.get,
+    ),
+  ).toEqual(['postgres://orders', 'prod', 'a${hunter2${b}}${c', 'a${hunter2${b}}${c']);
   expect((await operator.get('/actuator/env')).text).toMatch(/^(?!.*hunter2).*"service bindings"/);
 });
 
@@ -114,14 +121,30 @@ describe('single sign-on', () => {
     },
   );
 
+  test("gives way to the application's own settings", () => {
+    bind({ 'p-identity': [sso('partner', 'https://partner.test')] });
+    const jwtWith = (config: object) => manage({ config }).management.settings.read(jwtSettings);
+    expect(
+      jwtWith({ 'spring.security.oauth2.resourceserver.jwt': { 'issuer-uri': 'https://own.test', audiences: 'own' } }),
+    ).toMatchObject({ issuer: 'https://own.test', audiences: ['own'], keysUrl: undefined });
+    expect(jwtWith({ 'management.security.jwt.audiences': 'shop,other' })).toMatchObject({
+      issuer: 'https://partner.test/oauth/token',
+      audiences: ['shop', 'other'],
+    });
+    expect(jwtWith({ 'management.security.jwt': { binding: 'partner', 'issuer-uri': 'uaa' } })).toMatchObject({
+      issuer: 'uaa',
+      keysUrl: 'https://partner.test/token_keys',
+    });
+  });
+
   test('from one of several bindings must be chosen', () => {
-    bind({ 'p-identity': [sso('a', 'https://a.test'), sso('b', 'https://b.test/')] });
+    bind({ 'p-identity': [sso('a', 'https://a.test'), sso('b', 'https://b.login.test/')] });
     const issuerWith = (binding?: string) =>
       manage({ config: { 'management.security.jwt.binding': binding } }).management.settings.get(
         'management.security.jwt.issuer-uri',
       );
     expect(() => issuerWith()).toThrow('a (p-identity), b (p-identity); name one in management.security.jwt.binding');
     expect(() => issuerWith('c')).toThrow('no service binding has that name');
-    expect([issuerWith('b'), issuerWith('none')]).toEqual(['https://b.test/oauth/token', undefined]);
+    expect([issuerWith('b'), issuerWith('none')]).toEqual(['https://b.uaa.test/oauth/token', undefined]);
   });
 });

@@ -60,3 +60,23 @@ test("fetch sends the token, and gets another after a 401; Spring's keys configu
   ]);
   expect(() => security.tokenSource('other')).toThrow('registration.other needs a client-id');
 });
+
+test('a service that refuses every token cannot flood the issuer', async () => {
+  const { login, clock, source } = await start();
+  const api = await peer((_, response) => response.writeHead(401).end());
+  for (let i = 0; i < 10; i++) await source.fetch(api.url);
+  expect(login.state.issued).toBe(2);
+  await clock.advance(2000);
+  await source.fetch(api.url);
+  expect(await source.token()).toBe('token-3');
+});
+
+test.each(['token-uri', 'issuer-uri'])('a password in the %s is in no error', async (key) => {
+  const login = await issuer();
+  login.state.isUp = key === 'issuer-uri';
+  const stock = { 'client-id': 'shop', 'client-secret': 's', [key]: login.url.replace('//', '//u:hunter2@') };
+  const { management } = manage({ config: { 'spring.security.oauth2.client.registration': { stock } } });
+  await expect(createSecurity(management).tokenSource('stock').token()).rejects.toThrow(
+    /^(?!.*hunter2).*(answered 500|discovery document)/,
+  );
+});
