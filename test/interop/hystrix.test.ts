@@ -92,7 +92,10 @@ describe('Hystrix 1.5.18', () => {
   });
 
   describe('differs as documented', () => {
-    const page = readFileSync(new URL('../../docs/hystrix-differences.md', import.meta.url), 'utf8');
+    const page = readFileSync(new URL('../../docs/hystrix-differences.md', import.meta.url), 'utf8').replace(
+      / +/g,
+      ' ',
+    );
 
     for (const scenario of scenarios.filter(({ title }) => title in different)) {
       it(scenario.title, () => {
