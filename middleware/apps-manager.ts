@@ -1,7 +1,7 @@
 import { EndpointError } from '../actuators/endpoint.js';
 import { askController } from '../src/cloudfoundry/permissions.js';
 import type { PublicSettings } from '../src/config/settings.js';
-import { bearerToken } from '../src/security/bearer.js';
+import { bearerToken, NO_TOKEN } from '../src/security/bearer.js';
 import type { Entrance } from './entrance.js';
 
 /** The part of the management object that this uses. */
@@ -26,9 +26,7 @@ export function serveAppsManager(management: Host): void {
       const [api, id] = ['cf_api', 'application_id'].map((key) => management.settings.get(`vcap.application.${key}`));
       if (!api || !id) throw new EndpointError(503, 'VCAP_APPLICATION has no cf_api or no application_id');
       const token = bearerToken(headers.authorization);
-      const verdict = token
-        ? await askController(api, id, token)
-        : { status: 401, message: 'A bearer token is needed' };
+      const verdict = token ? await askController(api, id, token) : NO_TOKEN;
       if ('status' in verdict)
         throw new EndpointError(verdict.status, verdict.message, { 'www-authenticate': 'Bearer' });
       return verdict;

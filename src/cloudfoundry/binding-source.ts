@@ -44,7 +44,8 @@ function singleSignOn(bindings: readonly Binding[], own: JwtConfig): object {
     const value = Object.entries(binding.credentials).find(([key]) => relaxed(key) === relaxed(name))?.[1];
     return typeof value === 'string' ? value : undefined;
   };
-  const uaa = credential('auth_domain') && withoutSlash(credential('auth_domain') ?? '');
+  const domain = credential('auth_domain');
+  const uaa = domain && withoutSlash(domain);
   // UAA answers under a `login` host, but signs as the `uaa` one.
   const issuer = credential('issuer-uri') ?? (uaa && `${uaa.replace(/\blogin\./, 'uaa.')}/oauth/token`);
   const id = credential('client-id');
