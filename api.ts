@@ -5,10 +5,11 @@ import type { Entrance } from './middleware/entrance.js';
 import type { Authorize } from './middleware/guard.js';
 import type { Middleware } from './middleware/middleware.js';
 import type { Config } from './settings.js';
+import type { Addresses } from './src/admin/addresses.js';
 import type { Cache } from './src/caches.js';
 import type { PublicSettings } from './src/config/settings.js';
 import type { Server } from './src/drain.js';
-import type { HealthCheck } from './src/health/health.js';
+import type { HealthCheck, HealthReport } from './src/health/health.js';
 import type { Logger } from './src/logging/logger.js';
 import type { LoggerOptions } from './src/logging/loggers.js';
 import type { LogProcessor, LogTrace } from './src/logging/record.js';
@@ -151,6 +152,9 @@ export interface Management {
   /** Adds a check to the `health` endpoint. */
   health(name: string, check: HealthCheck): void;
 
+  /** Runs every check, as the `health` endpoint does. */
+  checkHealth(): Promise<HealthReport>;
+
   /**
    * Lets operators see a cache and clear it. Returns the cache.
    *
@@ -174,8 +178,14 @@ export interface Management {
    */
   attach<S extends Server>(server: S): S;
 
+  /** Where the attached server and the endpoints listen, once they do. */
+  addresses(): Promise<Addresses>;
+
   /** Runs a hook once the attached server listens. */
   onStart(hook: (server: Server) => unknown): void;
+
+  /** Runs a hook as closing begins, while requests are still served: the time to stop being found. */
+  onStop(hook: () => unknown): void;
 
   /** Runs a hook while closing, after the last request and before logs are flushed. */
   onClose(hook: () => unknown): void;

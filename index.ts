@@ -2,8 +2,9 @@ export { type Endpoint, EndpointError, type EndpointRequest, Reply } from './act
 export type { Management, ManagementOptions } from './api.js';
 export { createManagement } from './management.js';
 export type { Config } from './settings.js';
+export type { Addresses } from './src/admin/addresses.js';
 export { SettingsError } from './src/config/settings-error.js';
-export type { HealthCheck, HealthResult } from './src/health/health.js';
+export type { HealthCheck, HealthReport, HealthResult } from './src/health/health.js';
 export type { Level } from './src/logging/levels.js';
 export type { Logger } from './src/logging/logger.js';
 export type { LogProcessor, LogRecord } from './src/logging/record.js';

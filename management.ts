@@ -28,6 +28,7 @@ import { Threads } from './src/diagnostics/threads.js';
 import { refuseUnknown } from './src/errors.js';
 import { builtInChecks } from './src/health/built-in.js';
 import { Health } from './src/health/health.js';
+import { healthSettings } from './src/health/settings.js';
 import { Lifecycle } from './src/lifecycle.js';
 import { DebugTokens } from './src/logging/debug-tokens.js';
 import { Tail } from './src/logging/files/tail.js';
@@ -147,7 +148,7 @@ export function createManagement(options: ManagementOptions = {}): Management {
       listMappings: () => ({ express: listRoutes(mount.app), actuator: listEndpoints(table, mount.path) }),
     }),
   );
-  announce({ name, settings, clock, lifecycle, frame, mount, log: log('admin') });
+  const addresses = announce({ name, settings, clock, lifecycle, frame, mount, log: log('admin') });
 
   // What costs each request or call something runs only while there is an endpoint to show it.
   const whileExposed = (ids: string[], start: () => () => void) => lifecycle.onClose(table.whileExposed(ids, start));
@@ -189,6 +190,7 @@ export function createManagement(options: ManagementOptions = {}): Management {
     requestLog: () => requests.get()?.log ?? '',
     on: (event, listener) => events.on(event, listener),
     health: (component, check) => health.add(component, check),
+    checkHealth: () => health.report(health.names, settings.read(healthSettings).timeoutMs),
     cache(cacheName, cache) {
       caches.add(cacheName, cache);
       return cache;
@@ -199,7 +201,9 @@ export function createManagement(options: ManagementOptions = {}): Management {
       lifecycle.attach(server);
       return server;
     },
+    addresses,
     onStart: (hook) => lifecycle.onStart(hook),
+    onStop: (hook) => lifecycle.onStop(hook),
     onClose: (hook) => lifecycle.onClose(hook),
     close: () => lifecycle.close(),
   };

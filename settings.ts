@@ -11,6 +11,9 @@ import { adminSettings } from './src/admin/settings.js';
 import { applicationSettings } from './src/config/application-settings.js';
 import type { ConfigFor } from './src/config/config-type.js';
 import { workerSettings } from './src/control/worker-folder.js';
+import { consulDiscoverySettings, consulSettings } from './src/discovery/consul/settings.js';
+import { eurekaInstanceSettings, eurekaSettings } from './src/discovery/eureka/settings.js';
+import { discoverySettings, staticSettings } from './src/discovery/settings.js';
 import { checkSettings, groupSettings, healthSettings } from './src/health/settings.js';
 import { lifecycleSettings } from './src/lifecycle.js';
 import { debugTokenSettings } from './src/logging/debug-tokens.js';
@@ -60,6 +63,12 @@ export const SECTIONS = [
   collapserSettings,
   streamSettings,
   adminSettings,
+  discoverySettings,
+  staticSettings,
+  eurekaSettings,
+  eurekaInstanceSettings,
+  consulSettings,
+  consulDiscoverySettings,
 ] as const;
 
 /**

@@ -1,5 +1,5 @@
 import type { AddressInfo } from 'node:net';
-import { urlOf } from '../src/admin/addresses.js';
+import { type Addresses, urlOf } from '../src/admin/addresses.js';
 import { describeApplication } from '../src/admin/application.js';
 import { register } from '../src/admin/registration.js';
 import type { Clock } from '../src/clock.js';
@@ -21,13 +21,22 @@ interface Parts {
   readonly log: Reporter;
 }
 
-/** Once the application listens: opens the endpoints' own port if they have one, and tells Admin where they are. */
-export function announce({ name, settings, clock, lifecycle, frame, mount, log }: Parts): void {
+/**
+ * Once the application listens: opens the endpoints' own port if they have one, and tells Admin where they are.
+ * Returns the function that tells anyone else.
+ */
+export function announce({ name, settings, clock, lifecycle, frame, mount, log }: Parts): () => Promise<Addresses> {
   const { port, address } = settings.read(serverSettings);
   const { table } = frame;
   mount.servesEndpoints = port === undefined;
 
+  let listensAt: (urls: { url: string | undefined; ownUrl: string | undefined }) => void;
+  const listening = new Promise<Parameters<typeof listensAt>[0]>((resolve) => {
+    listensAt = resolve;
+  });
+
   const startRegistering = (url: string | undefined, ownUrl?: string): void => {
+    listensAt({ url, ownUrl });
     const describe = () =>
       describeApplication(settings.current, {
         name,
@@ -55,4 +64,13 @@ export function announce({ name, settings, clock, lifecycle, frame, mount, log }
       startRegistering(url, urlOf(own));
     });
   });
+
+  return async () => {
+    const { url, ownUrl = url } = await listening;
+    const managementUrl = ownUrl && ownUrl + mount.path + table.basePath;
+    const [healthUrl, infoUrl] = ['health', 'info'].map(
+      (id) => managementUrl && table.get(id) && managementUrl + table.get(id)?.path,
+    );
+    return { serviceUrl: url, managementUrl, healthUrl, infoUrl };
+  };
 }

@@ -1,5 +1,6 @@
 import express, { type Express } from 'express';
 import type { Management } from 'steelcap';
+import type { Discovery } from 'steelcap/discovery';
 
 interface Fortune {
   readonly text: string;
@@ -7,13 +8,13 @@ interface Fortune {
 }
 
 /** The front end. It calls the fortune service through a command, so it answers whatever state that is in. */
-export function fortuneUi(management: Management, serviceUrl: string): Express {
+export function fortuneUi(management: Management, discovery: Discovery): Express {
   const log = management.logger('fortune.ui');
 
   const getFortune = management.command(
     'getFortune',
     async (_input: undefined, { signal }): Promise<Fortune> => {
-      const response = await fetch(`${serviceUrl}/fortunes/random`, { signal });
+      const response = await discovery.fetch('http://fortune-service/fortunes/random', { signal });
       if (!response.ok) throw new Error(`The fortune service answered ${response.status}`);
       return (await response.json()) as Fortune;
     },

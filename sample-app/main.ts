@@ -1,11 +1,15 @@
+import { createDiscovery } from 'steelcap/discovery';
 import { fortuneService } from './fortune-service.js';
 import { fortuneUi } from './fortune-ui.js';
 import { credentials, listen, manage } from './setup.js';
 
 const service = manage('fortune-service');
 const serviceUrl = await listen(service, fortuneService(service), Number(process.env.SERVICE_PORT ?? 3001));
-const ui = manage('fortune-ui');
-const uiUrl = await listen(ui, fortuneUi(ui, serviceUrl), Number(process.env.UI_PORT ?? 3000));
+await createDiscovery(service).ready();
+
+// The front end finds the service in this list, unless the settings name a registry.
+const ui = manage('fortune-ui', { 'spring.cloud.discovery.client.simple.instances.fortune-service': serviceUrl });
+const uiUrl = await listen(ui, fortuneUi(ui, createDiscovery(ui)), Number(process.env.UI_PORT ?? 3000));
 
 const traffic = setInterval(async () => {
   await fetch(`${uiUrl}/fortune`).then(

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import type { Express } from 'express';
-import { createManagement, type Management } from 'steelcap';
+import { type Config, createManagement, type Management } from 'steelcap';
 
 /** A new password for each run, unless the environment gives one. */
 export const credentials = {
@@ -12,7 +12,7 @@ export const credentials = {
 };
 
 /** Both services expose everything, behind the same credentials. */
-export function manage(name: string): Management {
+export function manage(name: string, more: Config = {}): Management {
   return createManagement({
     name,
     config: {
@@ -21,6 +21,7 @@ export function manage(name: string): Management {
       'logging.console.enabled': false,
       'management.endpoints.web.exposure.include': '*',
       'management.security.basic': credentials,
+      ...more,
     },
   });
 }

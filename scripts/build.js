@@ -1,6 +1,8 @@
 import { execFileSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
+
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 
 // The compiler never deletes the output of a source file that is gone.
 rmSync('dist', { recursive: true, force: true });
@@ -8,7 +10,7 @@ execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'in
 
 // The entry points become a few files, because Node takes about half a millisecond to load each module.
 await build({
-  entryPoints: ['index', 'pino', 'security', 'cloudfoundry'].map((name) => `dist/${name}.js`),
+  entryPoints: Object.values(manifest.exports).flatMap((entry) => entry.default ?? []),
   outdir: 'dist',
   allowOverwrite: true,
   bundle: true,

@@ -17,9 +17,10 @@ function row({ key: own, type, default: initial, description, aliases = [], fixe
   return `| ${key(own)} | ${shown && code(shown)} | ${notes.filter(Boolean).join(' ')} |`;
 }
 
-function table({ title, prefix, settings }) {
+function table({ title, prefix, aliasPrefix, settings }) {
+  const under = aliasPrefix ? `${key(prefix)} or ${key(aliasPrefix)}` : key(prefix);
   const rows = Object.values(settings).map(row).join('\n');
-  return `## ${title}\n\nUnder ${key(prefix)}:\n\n| Key | Default | Meaning |\n|---|---|---|\n${rows}\n`;
+  return `## ${title}\n\nUnder ${under}:\n\n| Key | Default | Meaning |\n|---|---|---|\n${rows}\n`;
 }
 
 export const page = `# Settings reference

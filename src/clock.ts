@@ -51,12 +51,17 @@ export const systemClock: Clock = {
   after: (delayMs, run) => new SystemTimer(delayMs, run),
 };
 
-/** Runs `task` again and again, `periodMs` after each run ends. Returns the function that stops it. */
-export function repeat(clock: Clock, periodMs: number, task: () => void | Promise<void>): () => void {
+/**
+ * Runs `task` again and again, a period after each run ends. Returns the function that stops it.
+ *
+ * @param periodMs A function is asked anew for each wait.
+ */
+export function repeat(clock: Clock, periodMs: number | (() => number), task: () => void | Promise<void>): () => void {
+  const period = typeof periodMs === 'number' ? () => periodMs : periodMs;
   let stopped = false;
-  let timer = clock.after(periodMs, async function run() {
+  let timer = clock.after(period(), async function run() {
     await task();
-    if (!stopped) timer = clock.after(periodMs, run);
+    if (!stopped) timer = clock.after(period(), run);
   });
   return () => {
     stopped = true;
@@ -70,5 +75,19 @@ export function within<T>(clock: Clock, limitMs: number, work: Promise<T>, late:
     const timer = clock.after(limitMs, () => resolve(late()));
     timer.hold(true);
     work.then(resolve, reject).finally(() => timer.cancel());
+  });
+}
+
+/** Waits, without keeping the process alive. An abort ends the wait early. */
+export function pause(clock: Clock, delayMs: number, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const end = (): void => {
+      timer.cancel();
+      signal.removeEventListener('abort', end);
+      resolve();
+    };
+    const timer = clock.after(delayMs, end);
+    if (signal.aborted) end();
+    else signal.addEventListener('abort', end);
   });
 }

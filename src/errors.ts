@@ -13,6 +13,11 @@ export function codeOf(error: unknown): string | undefined {
   return [code, cause?.code].find((found) => typeof found === 'string');
 }
 
+/** The shortest true account of a failure, for a log line. */
+export function causeOf(error: unknown): string {
+  return codeOf(error) ?? messageOf(error);
+}
+
 /** Untyped callers who misspell an option would otherwise get its default, and never learn why. */
 export function refuseUnknown(name: string, options: object, known: readonly string[]): void {
   const unknown = Object.keys(options).find((option) => !known.includes(option));

@@ -1,3 +1,5 @@
+import { isIPv6 } from 'node:net';
+
 export function basicAuthorization(username: string, password: string): string {
   return `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
 }
@@ -28,4 +30,13 @@ export function pathOf(target: string): string {
 
 export function withoutSlash(url: string): string {
   return url.replace(/\/+$/, '');
+}
+
+export function originOf(scheme: string, host: string, port: number): string {
+  return `${scheme}://${isIPv6(host) ? `[${host}]` : host}:${port}`;
+}
+
+/** A URL's host without the brackets of IPv6, and its port even where that is the scheme's own. */
+export function hostAndPort({ hostname, port, protocol }: URL): { host: string; port: number } {
+  return { host: hostname.replace(/^\[|]$/g, ''), port: Number(port) || (protocol === 'https:' ? 443 : 80) };
 }

@@ -1,4 +1,4 @@
-import { codeOf, messageOf } from './errors.js';
+import { causeOf } from './errors.js';
 
 /** Where an engine says what an operator should know. A logger fits. */
 export interface Reporter {
@@ -8,7 +8,7 @@ export interface Reporter {
 
 /** Turns a run of failures into one warning, and its end into one line. */
 export class Outage {
-  #ongoing = false;
+  #cause: string | undefined;
 
   /** @param what The subject of both lines, such as "Sending spans to Zipkin". */
   constructor(
@@ -16,15 +16,21 @@ export class Outage {
     private readonly what: string,
   ) {}
 
+  /** What went wrong last, while the outage lasts. */
+  get cause(): string | undefined {
+    return this.#cause;
+  }
+
   failed(error: unknown): void {
-    if (this.#ongoing) return;
-    this.#ongoing = true;
-    this.reporter.warn(`${this.what} failed (${codeOf(error) ?? messageOf(error)}); the next report is when it works`);
+    const isKnown = this.#cause !== undefined;
+    this.#cause = causeOf(error);
+    if (isKnown) return;
+    this.reporter.warn(`${this.what} failed (${this.#cause}); the next report is when it works`);
   }
 
   succeeded(): void {
-    if (!this.#ongoing) return;
-    this.#ongoing = false;
+    if (this.#cause === undefined) return;
+    this.#cause = undefined;
     this.reporter.info(`${this.what} works again`);
   }
 }

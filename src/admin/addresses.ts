@@ -1,17 +1,29 @@
-import { type AddressInfo, isIPv6, type Server } from 'node:net';
+import type { AddressInfo, Server } from 'node:net';
 import { hostname } from 'node:os';
 import { Server as TlsServer } from 'node:tls';
 import type { Snapshot } from '../config/snapshot.js';
-import { withoutSlash } from '../http-url.js';
+import { originOf, withoutSlash } from '../http-url.js';
 import { adminSettings } from './settings.js';
+
+/** Where a service listens. A server on a pipe has no URLs, and neither has an endpoint that is not exposed. */
+export interface Addresses {
+  readonly serviceUrl: string | undefined;
+  /** The index of the endpoints. */
+  readonly managementUrl: string | undefined;
+  readonly healthUrl: string | undefined;
+  readonly infoUrl: string | undefined;
+}
 
 /** The URL at which others reach a listening server. A server on a pipe has none. */
 export function urlOf(server: Server): string | undefined {
   const bound = server.address() as AddressInfo | string | null;
   if (bound === null || typeof bound === 'string') return undefined;
   const isEveryAddress = bound.address === '::' || bound.address === '0.0.0.0';
-  const host = isEveryAddress ? hostname() : isIPv6(bound.address) ? `[${bound.address}]` : bound.address;
-  return `${server instanceof TlsServer ? 'https' : 'http'}://${host}:${bound.port}`;
+  return originOf(
+    server instanceof TlsServer ? 'https' : 'http',
+    isEveryAddress ? hostname() : bound.address,
+    bound.port,
+  );
 }
 
 /**

@@ -5,7 +5,7 @@ import type { Application } from './registration.js';
 import { adminSettings } from './settings.js';
 
 /** Admin reads a new value as a restart, and looks for our endpoints again. */
-const STARTUP = new Date(performance.timeOrigin).toISOString();
+export const STARTUP = new Date(performance.timeOrigin).toISOString();
 
 interface Service {
   readonly name: string;

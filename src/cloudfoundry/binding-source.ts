@@ -1,10 +1,8 @@
-import { relaxed } from '../config/keys.js';
-import { SettingsError } from '../config/settings-error.js';
 import { Snapshot } from '../config/snapshot.js';
 import { objectSource, Source } from '../config/source.js';
 import { withoutSlash } from '../http-url.js';
 import { isJwtSet, type JwtConfig, jwtSettings } from '../security/jwt-settings.js';
-import { type Binding, jsonObjectIn, matches, onlyOne, readBindings } from './bindings.js';
+import { type Binding, chooseBinding, credentialOf, isOfKind, jsonObjectIn, readBindings } from './bindings.js';
 
 const SSO_KINDS = ['p-identity', 'sso', 'oauth2'];
 
@@ -30,20 +28,12 @@ function literalSource(name: string, values: object): Source[] {
 function singleSignOn(bindings: readonly Binding[], own: JwtConfig): object {
   const chosen = own.binding;
   // An application with an issuer of its own may have bound another one only to call a partner.
-  if (chosen === 'none' || (!chosen && isJwtSet(own))) return {};
-  const offersIt = (binding: Binding): boolean =>
-    chosen
-      ? matches(binding, { name: chosen })
-      : [binding.label, ...binding.tags].some((kind) => SSO_KINDS.includes(kind));
-  const binding = onlyOne(bindings.filter(offersIt), 'single sign-on', 'name one in management.security.jwt.binding');
-  if (!binding && chosen)
-    throw new SettingsError(`management.security.jwt.binding is ${chosen}, but no service binding has that name`);
+  if (!chosen && isJwtSet(own)) return {};
+  const choice = { wanted: 'single sign-on', key: 'management.security.jwt.binding', chosen };
+  const binding = chooseBinding(bindings, choice, (each) => isOfKind(each, SSO_KINDS));
   if (!binding) return {};
 
-  const credential = (name: string): string | undefined => {
-    const value = Object.entries(binding.credentials).find(([key]) => relaxed(key) === relaxed(name))?.[1];
-    return typeof value === 'string' ? value : undefined;
-  };
+  const credential = (name: string): string | undefined => credentialOf(binding, name);
   const domain = credential('auth_domain');
   const uaa = domain && withoutSlash(domain);
   // UAA answers under a `login` host, but signs as the `uaa` one.

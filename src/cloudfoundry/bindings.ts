@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { decode } from '../config/formats/decode.js';
+import { relaxed } from '../config/keys.js';
 import { SettingsError } from '../config/settings-error.js';
 import { codeOf, refuseUnknown } from '../errors.js';
 
@@ -37,7 +38,34 @@ export function findBinding(query: BindingQuery): Binding | undefined {
   return onlyOne(found, JSON.stringify(query), 'add a name to the query');
 }
 
-export function onlyOne(found: readonly Binding[], wanted: string, remedy: string): Binding | undefined {
+/**
+ * The binding that configures one of our parts: the one that a setting names, else the only one that offers the service.
+ *
+ * @param chosen The value of the setting `key`, where `none` turns bindings down.
+ */
+export function chooseBinding(
+  bindings: readonly Binding[],
+  { wanted, key, chosen }: { wanted: string; key: string; chosen: string | undefined },
+  offers: (binding: Binding) => boolean,
+): Binding | undefined {
+  if (chosen === 'none') return undefined;
+  const found = bindings.filter(chosen ? (binding) => matches(binding, { name: chosen }) : offers);
+  if (chosen && found.length === 0)
+    throw new SettingsError(`${key} is ${chosen}, but no service binding has that name`);
+  return onlyOne(found, wanted, `name one in ${key}`);
+}
+
+export function isOfKind({ label, tags }: Binding, kinds: readonly string[]): boolean {
+  return [label, ...tags].some((kind) => kinds.includes(kind));
+}
+
+/** One credential as text, however its name is spelt. */
+export function credentialOf({ credentials }: Binding, name: string): string | undefined {
+  const value = Object.entries(credentials).find(([key]) => relaxed(key) === relaxed(name))?.[1];
+  return ['string', 'number', 'boolean'].includes(typeof value) ? String(value) : undefined;
+}
+
+function onlyOne(found: readonly Binding[], wanted: string, remedy: string): Binding | undefined {
   if (found.length <= 1) return found[0];
   const candidates = found.map(({ name, label }) => `${name} (${label})`).join(', ');
   throw new SettingsError(`Several service bindings match ${wanted}: ${candidates}; ${remedy}`);

@@ -22,6 +22,8 @@ export interface Declaration<Value = unknown> {
 export interface Section {
   readonly title: string;
   readonly prefix: string;
+  /** Another library's prefix for all of the same keys. */
+  readonly aliasPrefix?: string;
   readonly settings: Readonly<Record<string, Declaration>>;
 }
 
@@ -40,7 +42,8 @@ export function defineSection<const S extends Section>(section: S): S {
 
 /** Every full key that sets a declared setting, its own first. */
 export function keysOf(section: Section, declaration: Declaration): string[] {
-  return [`${section.prefix}.${declaration.key}`, ...(declaration.aliases ?? [])];
+  const prefixes = section.aliasPrefix ? [section.prefix, section.aliasPrefix] : [section.prefix];
+  return [...prefixes.map((prefix) => `${prefix}.${declaration.key}`), ...(declaration.aliases ?? [])];
 }
 
 export function isMap(declaration: Declaration): boolean {

@@ -9,7 +9,10 @@ import { Source } from './source.js';
 const NAME = 'manager';
 
 /** These decide who gets in, what is shown and where credentials are sent. */
-const OFF_LIMITS = /^(management|otel|vcap|spring\.boot\.admin|spring\.security)(\.|$)/;
+const OFF_LIMITS = [
+  ...['management', 'otel', 'vcap', 'spring.boot.admin', 'spring.security'],
+  ...['eureka', 'consul', 'discovery', 'spring.cloud'],
+];
 
 /** Settings that operators have set through the `env` endpoint. They outrank every other source. */
 export class RuntimeOverrides {
@@ -26,10 +29,8 @@ export class RuntimeOverrides {
 
   /** Throws a `SettingsError`, and changes nothing, if the value cannot be used. */
   set(key: string, value: string, by: string): void {
-    if (canonical(key) === '' || OFF_LIMITS.test(canonical(key))) {
-      throw new SettingsError(
-        'Keys under management, otel, vcap, spring.boot.admin and spring.security cannot be set at run time',
-      );
+    if (canonical(key) === '' || OFF_LIMITS.some((prefix) => `${canonical(key)}.`.startsWith(`${prefix}.`))) {
+      throw new SettingsError(`Keys under ${OFF_LIMITS.join(', ')} cannot be set at run time`);
     }
     // A placeholder could copy a secret to a key that is shown.
     if (value.includes('${')) throw new SettingsError('A value set at run time cannot hold a placeholder');

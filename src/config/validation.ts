@@ -4,7 +4,16 @@ import type { Snapshot } from './snapshot.js';
 import type { Entry, Source } from './source.js';
 
 /** Prefixes that are ours alone. Under others, such as `spring`, a file may hold keys for something else. */
-const OUR_PREFIXES = ['management', 'logging', 'hystrix', 'mjolnir', 'spring.boot.admin.client'];
+const OUR_PREFIXES = [
+  'management',
+  'logging',
+  'hystrix',
+  'mjolnir',
+  'spring.boot.admin.client',
+  'eureka',
+  'consul.discovery',
+  'spring.cloud.consul.discovery',
+];
 
 /** The environment also holds the application's own `MANAGEMENT_…` names, so only a near miss is reported there. */
 const NEAR_MISS = 2;

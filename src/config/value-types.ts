@@ -1,3 +1,4 @@
+import { isIPv6 } from 'node:net';
 import { MAX_DELAY_MS } from '../clock.js';
 import { relaxed } from './keys.js';
 
@@ -65,6 +66,24 @@ export function duration(min = 0, max = MAX_DELAY_MS): ValueType<number> {
     },
   };
 }
+
+/** For a key that is named for its unit: a bare number counts seconds. */
+export const seconds: ValueType<number> = {
+  expected: 'a number of seconds from 0.05 to 86400, or a duration such as 2m',
+  parse: (value) =>
+    between(number(0, DAY).parse(value) ?? Number(duration().parse(value)) / SECOND, 0.05, DAY / SECOND),
+};
+
+/** Kubernetes sets `CONSUL_PORT=tcp://host:8500` and the like in every pod, for each service in its namespace. */
+export const port: ValueType<number> = {
+  expected: 'a port from 1 to 65535',
+  parse: (value) => integer(1, 65_535).parse(value.replace(/^(tcp|udp):\/\/.*:/, '')),
+};
+
+export const host: ValueType<string> = {
+  expected: 'a host name or an IP address',
+  parse: (value) => (/^[\w.-]+$/.test(value) || isIPv6(value) ? value : undefined),
+};
 
 const SIZE_UNITS = {
   '': 1,

@@ -1,6 +1,6 @@
 import type { Clock } from '../clock.js';
 import type { Values } from '../config/declaration.js';
-import { codeOf, messageOf } from '../errors.js';
+import { causeOf } from '../errors.js';
 import { basicAuthorization } from '../http-url.js';
 import type { Outage } from '../outage.js';
 import { discover, fetchJson } from './issuer.js';
@@ -27,7 +27,7 @@ export function createTokenSource(
   config: () => Values<typeof clientSettings>,
   clock: Clock,
   outage: Outage,
-): TokenSource {
+): TokenSource & { refused(token: string): void } {
   let held: { token: string; renewAt: number; spentAt: number } | undefined;
   let latest: { result: Promise<string>; nextAt: number } | undefined;
   let droppedAt = Number.NEGATIVE_INFINITY;
@@ -64,7 +64,7 @@ export function createTokenSource(
       (error) => {
         latest = { result, nextAt: clock.now() + PAUSE_MS };
         outage.failed(error);
-        throw new Error(`No access token could be had (${codeOf(error) ?? messageOf(error)})`, { cause: error });
+        throw new Error(`No access token could be had (${causeOf(error)})`, { cause: error });
       },
     );
     latest = { result, nextAt: Number.POSITIVE_INFINITY };
@@ -78,17 +78,21 @@ export function createTokenSource(
     return held.token;
   };
 
+  /** A token that got a 401 may have been revoked, so the next call gets another. */
+  const refused = (used: string): void => {
+    if (held?.token !== used || clock.now() - droppedAt < PAUSE_MS) return;
+    held = undefined;
+    droppedAt = clock.now();
+  };
+
   return {
     token,
+    refused,
     async fetch(input, init) {
       const [outgoing, used] = [new Request(input, init), await token()];
       outgoing.headers.set('authorization', `Bearer ${used}`);
       const response = await fetch(outgoing);
-      // It may have been revoked, so the next call gets another.
-      if (response.status === 401 && held?.token === used && clock.now() - droppedAt >= PAUSE_MS) {
-        held = undefined;
-        droppedAt = clock.now();
-      }
+      if (response.status === 401) refused(used);
       return response;
     },
   };

@@ -54,5 +54,5 @@ export async function peer(answer: RequestListener = (_, response) => response.e
   const stop = () => new Promise((resolve) => server.close(resolve).closeAllConnections());
   onTestFinished(async () => void (await stop()));
   const bound = (server.address() as any).port as number;
-  return { url: `http://127.0.0.1:${bound}`, port: bound, requests, stop };
+  return { url: `http://127.0.0.1:${bound}`, port: bound, server, requests, stop };
 }

@@ -25,6 +25,44 @@ export async function startAdmin(version: AdminVersion, options: { port?: number
   return startJvm(name, port, /Started AdminServer/, [...mainClass(target, 'AdminServer'), `--server.port=${port}`]);
 }
 
+/** Starts a Spring Cloud Eureka server that stands alone. Pass the same `port` to restart it, with an empty registry. */
+export async function startEureka(options: { port?: number } = {}): Promise<Peer & { port: number }> {
+  const target = await buildPeer('eureka');
+  const port = options.port ?? (await freePort());
+  const args = [...mainClass(target, 'EurekaServer'), `--server.port=${port}`];
+  return { ...(await startJvm('eureka', port, /Started EurekaServer/, args)), port };
+}
+
+/** Starts an Admin that knows only what it finds in this Eureka. */
+export async function startAdminOnEureka(
+  eurekaUrl: string,
+  user: { username: string; password: string },
+): Promise<Peer> {
+  const target = await buildPeer('admin-eureka');
+  const port = await freePort();
+  return startJvm('admin-eureka', port, /Started AdminServer/, [
+    ...mainClass(target, 'AdminServer'),
+    `--server.port=${port}`,
+    `--eureka.client.service-url.defaultZone=${eurekaUrl}/eureka/`,
+    '--eureka.client.register-with-eureka=false',
+    '--eureka.client.registry-fetch-interval-seconds=1',
+    `--spring.boot.admin.instance-auth.default-user-name=${user.username}`,
+    `--spring.boot.admin.instance-auth.default-password=${user.password}`,
+  ]);
+}
+
+/** Starts a Redis server that keeps nothing on disk. */
+export async function startRedis(): Promise<Peer> {
+  const port = await freePort();
+  const { stop } = await startProcess({
+    name: `redis-${port}`,
+    command: findTool('redis-server'),
+    args: ['--bind', '127.0.0.1', '--port', String(port), '--save', ''],
+    ready: /Ready to accept connections/,
+  });
+  return { url: `redis://127.0.0.1:${port}`, stop };
+}
+
 /** Starts a Zipkin server that keeps its traces in memory. */
 export async function startZipkin(): Promise<Peer> {
   const target = await buildPeer('zipkin');

@@ -22,6 +22,8 @@ export interface RunningProcess {
   exitCode(): number | null;
   /** Sends SIGTERM and waits for the exit; fails if the process has to be killed. Safe to call twice. */
   stop(): Promise<void>;
+  /** Ends it as a crash would. */
+  kill(): Promise<void>;
 }
 
 /** Starts a server and waits until it says that it is ready. It sees no environment but `env`. */
@@ -54,7 +56,12 @@ export async function startProcess({ name, command, args, env = {}, ready }: Pro
   return {
     pid: child.pid!,
     exitCode: () => child.exitCode,
+    async kill() {
+      child.kill('SIGKILL');
+      await closed;
+    },
     async stop() {
+      if (child.signalCode) return;
       child.kill('SIGTERM');
       const [, signal] = await killAfter(STOP_TIMEOUT_MS, closed);
       if (signal === 'SIGKILL') {

@@ -17,7 +17,7 @@ export async function startSample(env: Record<string, string>): Promise<Sample> 
   const servicePort = await freePort();
   const uiPort = await freePort();
   const name = `sample-${servicePort}`;
-  const credentials = { username: 'admin', password: randomUUID() };
+  const credentials = { username: 'admin', password: env.MANAGEMENT_SECURITY_BASIC_PASSWORD ?? randomUUID() };
   const running = await startProcess({
     name,
     command: process.execPath,

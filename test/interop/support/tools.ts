@@ -6,6 +6,7 @@ const remedies = {
   mvn: 'Install Maven (Debian: apt-get install maven).',
   chromium: "Install Chromium (Debian: apt-get install chromium), or set CHROMIUM to a browser's full path.",
   prometheus: 'Install Prometheus (Debian: apt-get install prometheus).',
+  'redis-server': 'Install Redis (Debian: apt-get install redis-server).',
   promtool: 'It comes with Prometheus (Debian: apt-get install prometheus).',
 };
 

@@ -1,0 +1,126 @@
+import cluster from 'node:cluster';
+import { randomBytes } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
+import { pause, repeat, within } from '../../clock.js';
+import { Outage } from '../../outage.js';
+import { LEAVE_MS, type Surroundings } from '../backend.js';
+import { failingChecks } from '../self.js';
+import type { Ask } from './agent.js';
+import { metadataOf, ownService, ttlMsOf } from './own-service.js';
+import { consulDiscoverySettings } from './settings.js';
+
+export const OWN_CHECK = 'consul';
+
+/** Keeps this instance on the agent, from when the server listens until it closes. */
+export class Registration {
+  readonly outage: Outage;
+  /** Settles after the first attempt and its retries. */
+  readonly first: Promise<void>;
+  readonly #name: string;
+  readonly #id: string;
+  /** What the agent has, as far as we know. */
+  #registered: object | undefined;
+  /** A registration may have arrived although no answer did. */
+  #wasSent = false;
+  #latest: Promise<void> = Promise.resolve();
+  #stop: (() => void) | undefined;
+  readonly #leaving = new AbortController();
+  readonly #abort = new AbortController();
+
+  constructor(
+    private readonly surroundings: Surroundings,
+    private readonly ask: Ask,
+  ) {
+    const { host, log } = surroundings;
+    metadataOf(this.#config);
+    // A name must be a DNS label to be of use, and a package's may be `@shop/orders`.
+    this.#name = this.#config.name ?? host.name.replace(/[^\w-]+/g, '-').replace(/^-|-$/g, '');
+    const given =
+      host.settings.get('spring.application.instance_id') ?? host.settings.get('vcap.application.instance_id');
+    const suffix = given ? given + (cluster.isWorker ? `-${process.pid}` : '') : randomBytes(6).toString('hex');
+    this.#id = this.#config.id ?? `${this.#name}-${suffix}`;
+    this.outage = new Outage(log, 'Registering with Consul');
+    this.first = host.addresses().then(() => this.#start());
+  }
+
+  async leave(): Promise<void> {
+    this.#leaving.abort();
+    this.#stop?.();
+    const path = `agent/service/deregister/${encodeURIComponent(this.#id)}`;
+    const left = this.#latest.then(async () => {
+      if (!this.#wasSent || !this.#config.deregisters) return;
+      await this.ask({ method: 'PUT', path, accepts: [404], signal: this.#abort.signal });
+    });
+    await within(
+      this.surroundings.clock,
+      LEAVE_MS,
+      left.catch((error) => this.outage.failed(error)),
+      () => {},
+    );
+    this.#abort.abort(new Error(`no answer within ${LEAVE_MS} ms of closing`));
+  }
+
+  get #config() {
+    return this.surroundings.host.settings.read(consulDiscoverySettings);
+  }
+
+  async #start(): Promise<void> {
+    const { clock } = this.surroundings;
+    const { retries, attempts, retryMs, retryFactor, maxRetryMs } = this.#config;
+    const { signal } = this.#leaving;
+    await this.#attempt();
+    for (let tried = 1; retries && tried < attempts && this.outage.cause && !signal.aborted; tried++) {
+      await pause(clock, Math.min(retryMs * retryFactor ** (tried - 1), maxRetryMs), signal);
+      await this.#attempt();
+    }
+    const periodMs = (): number => (ttlMsOf(this.#config) ?? 0) * this.#config.beatRatio || this.#config.checkMs;
+    if (!signal.aborted) this.#stop = repeat(clock, periodMs, () => this.#attempt());
+  }
+
+  #attempt(): Promise<void> {
+    if (this.#leaving.signal.aborted) return this.#latest;
+    this.#latest = this.#keepRegistered().then(
+      () => this.outage.succeeded(),
+      (error) => this.outage.failed(error),
+    );
+    return this.#latest;
+  }
+
+  async #keepRegistered(): Promise<void> {
+    const { host, log } = this.surroundings;
+    const service = ownService(host, await host.addresses(), this.#id, this.#name);
+    if (isDeepStrictEqual(service, this.#registered) && (await this.#isStillKnown())) return;
+    // Without a status, a new check fails until its first run.
+    const Check = service.Check && { ...service.Check, Status: (await this.#health()).Status };
+    if (this.#leaving.signal.aborted) return;
+    [this.#registered, this.#wasSent] = [undefined, true];
+    const query = { 'replace-existing-checks': 'true' };
+    await this.ask({
+      method: 'PUT',
+      path: 'agent/service/register',
+      query,
+      body: { ...service, Check },
+      signal: this.#abort.signal,
+    });
+    this.#registered = service;
+    log.info(`Registered with Consul as ${this.#id}`);
+  }
+
+  /** An agent that has restarted, or has dropped us, says so only when asked. A TTL report asks too. */
+  async #isStillKnown(): Promise<boolean> {
+    const id = encodeURIComponent(this.#id);
+    const request = ttlMsOf(this.#config)
+      ? { method: 'PUT', path: `agent/check/update/service:${id}`, body: await this.#health() }
+      : { path: `agent/service/${id}` };
+    // Old agents answer 500 for a check that they do not know.
+    const { status } = await this.ask({ ...request, accepts: [404, 500], signal: this.#abort.signal });
+    return status === 200;
+  }
+
+  async #health(): Promise<{ Status: string; Output: string }> {
+    const failing = await failingChecks(this.surroundings.host, [OWN_CHECK]);
+    return failing.length > 0
+      ? { Status: 'critical', Output: `Failing: ${failing.join(', ')}` }
+      : { Status: 'passing', Output: '' };
+  }
+}

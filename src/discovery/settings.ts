@@ -1,0 +1,41 @@
+import { defineSection } from '../config/declaration.js';
+import { duration, integer, text } from '../config/value-types.js';
+
+export const discoverySettings = defineSection({
+  title: 'Discovery',
+  prefix: 'management.discovery',
+  settings: {
+    binding: {
+      key: 'binding',
+      type: text,
+      fixed: true,
+      description: "The name of the registry's service binding, or `none`. Default: the only one that fits.",
+    },
+    attempts: {
+      key: 'attempts',
+      type: integer(1, 10),
+      default: 3,
+      description: 'The most instances that one idempotent request is sent to.',
+    },
+    setAsideMs: {
+      key: 'set-aside',
+      type: duration(),
+      default: 10_000,
+      description: 'How long an instance that has failed gets no requests, while there are others.',
+    },
+  },
+});
+
+export const staticSettings = defineSection({
+  title: 'A static list of services',
+  prefix: 'spring.cloud.discovery.client.simple',
+  settings: {
+    instances: {
+      key: 'instances.**',
+      aliases: ['Discovery.Services.**'],
+      type: text,
+      description:
+        "Each service's URLs, as a list or in Spring's or Steeltoe's [long form](discovery.md#a-static-list).",
+    },
+  },
+});
