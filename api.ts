@@ -152,8 +152,8 @@ export interface Management {
   /** Adds a check to the `health` endpoint. */
   health(name: string, check: HealthCheck): void;
 
-  /** Runs every check, as the `health` endpoint does. */
-  checkHealth(): Promise<HealthReport>;
+  /** Runs the checks, as the `health` endpoint does. */
+  checkHealth(options?: { readonly exclude?: readonly string[] | undefined }): Promise<HealthReport>;
 
   /**
    * Lets operators see a cache and clear it. Returns the cache.

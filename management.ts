@@ -190,7 +190,10 @@ export function createManagement(options: ManagementOptions = {}): Management {
     requestLog: () => requests.get()?.log ?? '',
     on: (event, listener) => events.on(event, listener),
     health: (component, check) => health.add(component, check),
-    checkHealth: () => health.report(health.names, settings.read(healthSettings).timeoutMs),
+    checkHealth({ exclude = [] } = {}) {
+      const names = health.names.filter((each) => !exclude.includes(each));
+      return health.report(names, settings.read(healthSettings).timeoutMs);
+    },
     cache(cacheName, cache) {
       caches.add(cacheName, cache);
       return cache;

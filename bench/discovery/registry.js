@@ -3,7 +3,7 @@ import assert from 'node:assert';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { createManagement } from 'steelcap';
-import * as discovery from 'steelcap/discovery';
+import { createDiscovery, leastLoaded, random, roundRobin } from 'steelcap/discovery';
 import { readApplications } from '../../dist/src/discovery/eureka/records.js';
 import { RegistryCopy } from '../../dist/src/discovery/eureka/registry-copy.js';
 import { report } from '../harness.js';
@@ -34,7 +34,9 @@ async function choose() {
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const client = { serviceUrl: `http://127.0.0.1:${server.address().port}`, shouldRegisterWithEureka: false };
   const management = createManagement({ config: { eureka: { client }, 'logging.console.enabled': false } });
-  const { fetch, instances } = discovery.createDiscovery(management, { balancer: discovery[variant]() });
+  const { fetch, instances } = createDiscovery(management, {
+    balancer: { random, roundRobin, leastLoaded }[variant](),
+  });
   assert.equal((await instances('orders')).length, Number(size));
   let sent = 0;
   globalThis.fetch = async () => ({ status: sent++ === 0 ? 503 : 200 });

@@ -12,7 +12,7 @@ export interface Host {
   readonly settings: PublicSettings;
   logger(name: string): Reporter;
   health(name: string, check: HealthCheck): void;
-  checkHealth(): Promise<HealthReport>;
+  checkHealth(options: { exclude: readonly string[] }): Promise<HealthReport>;
   addresses(): Promise<Addresses>;
   onStop(hook: () => unknown): void;
   onClose(hook: () => unknown): void;

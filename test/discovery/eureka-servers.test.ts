@@ -124,9 +124,14 @@ test('https is tunnelled, and a certificate that nobody vouches for is refused u
   const tunnels: string[] = [];
   proxy.server.on('connect', (request, socket) => {
     tunnels.push(request.url!);
-    socket.once('end', () => socket.destroy());
     socket.on('error', () => {}).write('HTTP/1.1 200 OK\r\n\r\n');
-    socket.pipe(connect(port, '127.0.0.1').on('error', () => {})).pipe(socket);
+    socket
+      .pipe(
+        connect(port, '127.0.0.1')
+          .on('error', () => {})
+          .on('close', () => socket.destroy()),
+      )
+      .pipe(socket);
   });
 
   const serviceUrl = `https://127.0.0.1:${port}/eureka`;

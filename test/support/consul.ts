@@ -90,7 +90,9 @@ export async function fakeConsul(token: string) {
   };
   const remove = (id: string) => {
     clearTimeout(services.get(id)?.timer);
-    return services.delete(id) && changed();
+    const wasThere = services.delete(id);
+    if (wasThere) changed();
+    return wasThere;
   };
   const entryOf = ({ ID, Name, Address = '', Port, Tags = null, Meta = null, Check, status, output }: any) => ({
     Node: { Node: 'agent', Address: '127.0.0.1' },
