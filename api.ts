@@ -8,6 +8,7 @@ import type { Config } from './settings.js';
 import type { Addresses } from './src/admin/addresses.js';
 import type { Cache } from './src/caches.js';
 import type { PublicSettings } from './src/config/settings.js';
+import type { FleetMember, FleetTransport } from './src/control/fleet.js';
 import type { Server } from './src/drain.js';
 import type { HealthCheck, HealthReport } from './src/health/health.js';
 import type { Logger } from './src/logging/logger.js';
@@ -17,6 +18,7 @@ import type { Answers, CollapserOptions } from './src/resilience/collapser.js';
 import type { Command } from './src/resilience/command.js';
 import type { ResilienceEvents } from './src/resilience/events.js';
 import type { CommandFactory, CommandFactoryOptions } from './src/resilience/factory.js';
+import type { HystrixEvent } from './src/resilience/hystrix-events.js';
 import type { CommandOptions, Work } from './src/resilience/options.js';
 import type { StreamCommand, StreamCommandOptions, StreamWork } from './src/resilience/stream-command.js';
 import type { MethodsOf, WrapOptions, Wrapped } from './src/resilience/wrap.js';
@@ -149,6 +151,9 @@ export interface Management {
     listener: (event: ResilienceEvents[Name]) => unknown,
   ): () => void;
 
+  /** The statistics of every command, pool and collapser, as the Hystrix stream would send them now. */
+  hystrixEvents(): HystrixEvent[];
+
   /** Adds a check to the `health` endpoint. */
   health(name: string, check: HealthCheck): void;
 
@@ -168,6 +173,9 @@ export interface Management {
 
   /** Serves the exposed endpoints at a second path too, with a guard of its own. `steelcap/cloudfoundry` uses it. */
   entrance(entrance: Entrance): void;
+
+  /** Lets changes reach the application's other instances, as `steelcap/messaging` does. It needs `management.fleet.secret`. */
+  joinFleet(transport: FleetTransport): FleetMember | undefined;
 
   /**
    * Announces the service once the server listens. From then on the two close together, also on SIGTERM.

@@ -4,6 +4,7 @@ export { createManagement } from './management.js';
 export type { Config } from './settings.js';
 export type { Addresses } from './src/admin/addresses.js';
 export { SettingsError } from './src/config/settings-error.js';
+export type { FleetMember, FleetTransport } from './src/control/fleet.js';
 export type { HealthCheck, HealthReport, HealthResult } from './src/health/health.js';
 export type { Level } from './src/logging/levels.js';
 export type { Logger } from './src/logging/logger.js';
@@ -19,6 +20,7 @@ export {
 } from './src/resilience/errors.js';
 export type { ResilienceEvents } from './src/resilience/events.js';
 export type { CommandFactory, CommandRunner } from './src/resilience/factory.js';
+export type { HystrixEvent } from './src/resilience/hystrix-events.js';
 export type { CallOptions, CommandOptions, PolicyOptions } from './src/resilience/options.js';
 export type { CallContext } from './src/resilience/signals.js';
 export type { StreamCommand } from './src/resilience/stream-command.js';

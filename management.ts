@@ -1,5 +1,7 @@
 import { resolve } from 'node:path';
+import { context } from '@opentelemetry/api';
 import { builtInEndpoints } from './actuators/built-in.js';
+import { fleetEndpoint } from './actuators/fleet.js';
 import type { Management, ManagementOptions } from './api.js';
 import { announce } from './middleware/announce.js';
 import { EndpointTable } from './middleware/endpoint-table.js';
@@ -19,6 +21,7 @@ import { findRoot, readManifest } from './src/config/application-root.js';
 import { applicationSettings } from './src/config/application-settings.js';
 import { RuntimeOverrides } from './src/config/runtime-overrides.js';
 import { Settings } from './src/config/settings.js';
+import { FleetControl } from './src/control/fleet-control.js';
 import { Overrides } from './src/control/overrides.js';
 import { SharedState } from './src/control/shared-state.js';
 import { workerFolder } from './src/control/worker-folder.js';
@@ -47,6 +50,7 @@ import { createCollapser } from './src/resilience/collapser.js';
 import { createCommand } from './src/resilience/command.js';
 import { Events } from './src/resilience/events.js';
 import { createFactory } from './src/resilience/factory.js';
+import { hystrixEvents } from './src/resilience/hystrix-events.js';
 import { Registry } from './src/resilience/registry.js';
 import { RequestContext } from './src/resilience/request/request-context.js';
 import { createStreamCommand } from './src/resilience/stream-command.js';
@@ -99,13 +103,15 @@ export function createManagement(options: ManagementOptions = {}): Management {
   const history = new CircuitHistory(registry);
   logResilience(events, log('resilience'));
 
-  // What operators change at run time, and its way to the other workers
+  // What operators change at run time, and its way to the other workers and instances
   const tokens = new DebugTokens(settings, clock);
   const overrides = new RuntimeOverrides(settings, clock);
   const tailLayouts = new Overrides(clock);
+  const [levels, circuits] = [logging.loggers.levels.overrides, registry.forced];
+  const control = new FleetControl({ name, levels, circuits, settings, clock, log: log('fleet') });
   const shared = new SharedState({
-    levels: logging.loggers.levels.overrides,
-    circuits: registry.forced,
+    levels,
+    circuits,
     settings: overrides.changes,
     debugKeys: tokens.keys,
     tailLayouts,
@@ -135,14 +141,14 @@ export function createManagement(options: ManagementOptions = {}): Management {
   const observer = new RequestObserver(tracing, clock);
   const watchRequest = requestWatcher(logging, tokens, table);
   const mount = new Mount(frame, (request, response, headers) => {
-    const context = requests.set(observer.begin(request, response, headers), new RequestContext());
+    const entered = requests.set(observer.begin(request, response, headers), new RequestContext());
     const watch = watchRequest(headers, response);
-    return watch ? watches.set(context, watch) : context;
+    return watch ? watches.set(entered, watch) : entered;
   });
   table.add(
     ...builtInEndpoints({
       ...{ name, root, manifest, settings, overrides, lifecycle, logging, tail, tokens, registry, history },
-      ...{ health, audit, caches, exchanges, threads },
+      ...{ health, audit, caches, exchanges, threads, control },
       pathOf: (id) => table.get(id)?.path ?? '',
       collectMetrics: () => (workerMetrics ?? metrics).collect(),
       listMappings: () => ({ express: listRoutes(mount.app), actuator: listEndpoints(table, mount.path) }),
@@ -186,9 +192,11 @@ export function createManagement(options: ManagementOptions = {}): Management {
     collapser: (...definition) => createCollapser(registry, ...definition),
     commandFactory: (customisers) => createFactory(registry, customisers),
     wrap: (...definition) => wrap(registry, ...definition),
-    withRequestContext: (work) => requests.run(new RequestContext(), work),
+    withRequestContext: (work) =>
+      context.with(requests.set(tracing.claim(context.active()), new RequestContext()), work),
     requestLog: () => requests.get()?.log ?? '',
     on: (event, listener) => events.on(event, listener),
+    hystrixEvents: () => hystrixEvents(registry),
     health: (component, check) => health.add(component, check),
     checkHealth({ exclude = [] } = {}) {
       const names = health.names.filter((each) => !exclude.includes(each));
@@ -200,6 +208,13 @@ export function createManagement(options: ManagementOptions = {}): Management {
     },
     endpoint: (endpoint) => table.add(endpoint),
     entrance: (entrance) => table.addEntrance(entrance),
+    joinFleet(transport) {
+      const fleet = control.join(transport);
+      if (!fleet) return undefined;
+      table.add(fleetEndpoint(fleet));
+      lifecycle.onStop(() => fleet.leave());
+      return fleet;
+    },
     attach(server) {
       lifecycle.attach(server);
       return server;

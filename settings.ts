@@ -10,6 +10,7 @@ import { endpointSettings, webSettings } from './middleware/settings.js';
 import { adminSettings } from './src/admin/settings.js';
 import { applicationSettings } from './src/config/application-settings.js';
 import type { ConfigFor } from './src/config/config-type.js';
+import { fleetSettings } from './src/control/fleet-settings.js';
 import { workerSettings } from './src/control/worker-folder.js';
 import { consulDiscoverySettings, consulSettings } from './src/discovery/consul/settings.js';
 import { eurekaInstanceSettings, eurekaSettings } from './src/discovery/eureka/settings.js';
@@ -18,6 +19,7 @@ import { checkSettings, groupSettings, healthSettings } from './src/health/setti
 import { lifecycleSettings } from './src/lifecycle.js';
 import { debugTokenSettings } from './src/logging/debug-tokens.js';
 import { loggingSettings, rotationSettings } from './src/logging/settings.js';
+import { listenerSettings, messagingSettings, rabbitSettings, turbineSettings } from './src/messaging/settings.js';
 import {
   breakerSettings,
   collapserSettings,
@@ -69,6 +71,11 @@ export const SECTIONS = [
   eurekaInstanceSettings,
   consulSettings,
   consulDiscoverySettings,
+  rabbitSettings,
+  listenerSettings,
+  messagingSettings,
+  fleetSettings,
+  turbineSettings,
 ] as const;
 
 /**

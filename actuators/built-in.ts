@@ -3,6 +3,7 @@ import type { Caches } from '../src/caches.js';
 import type { Manifest } from '../src/config/application-root.js';
 import type { RuntimeOverrides } from '../src/config/runtime-overrides.js';
 import type { Settings } from '../src/config/settings.js';
+import type { FleetControl } from '../src/control/fleet-control.js';
 import type { Exchanges } from '../src/diagnostics/exchanges.js';
 import type { Threads } from '../src/diagnostics/threads.js';
 import type { Health } from '../src/health/health.js';
@@ -45,6 +46,7 @@ interface Engines {
   readonly manifest: Manifest;
   readonly settings: Settings;
   readonly overrides: RuntimeOverrides;
+  readonly control: FleetControl;
   readonly lifecycle: Lifecycle;
   readonly logging: Logging;
   readonly tail: Tail;
@@ -63,21 +65,21 @@ interface Engines {
 
 /** In the order of the index. */
 export function builtInEndpoints(engines: Engines): Endpoint[] {
-  const { name, root, settings, lifecycle, logging, registry, collectMetrics } = engines;
+  const { name, root, settings, lifecycle, logging, registry, control, collectMetrics } = engines;
   return [
     healthEndpoint(engines.health, settings),
     infoEndpoint(name, root, engines.manifest, settings),
     consoleEndpoint(() => engines.pathOf('console')),
-    loggersEndpoint(logging.loggers, settings),
+    loggersEndpoint(logging.loggers, settings, control),
     logfileEndpoint(root, settings, logging, engines.tail),
     debugtokenEndpoint(engines.tokens, logging),
     metricsEndpoint(collectMetrics),
     prometheusEndpoint(collectMetrics),
     hystrixStreamEndpoint(registry, settings, lifecycle),
-    circuitbreakersEndpoint(registry),
+    circuitbreakersEndpoint(registry, control),
     circuitbreakereventsEndpoint(engines.history),
     envEndpoint(settings, engines.overrides),
-    refreshEndpoint(settings),
+    refreshEndpoint(settings, control),
     configpropsEndpoint(name, settings),
     mappingsEndpoint(name, engines.listMappings),
     httpexchangesEndpoint(engines.exchanges),

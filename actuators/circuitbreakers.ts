@@ -1,8 +1,10 @@
+import type { FleetControl } from '../src/control/fleet-control.js';
 import { MAX_OVERRIDES } from '../src/control/overrides.js';
 import type { Breaker, ForcedState } from '../src/resilience/breaker/breaker.js';
 import type { Registry } from '../src/resilience/registry.js';
 import { type Endpoint, EndpointError, membersOf } from './endpoint.js';
 import { expiryOf, ttlOf } from './expiry.js';
+import { fleetScopeOf } from './scope.js';
 
 /** Resilience4j's three, and `FORCE_CLOSED`, which lets every call through but goes on judging them. */
 const UPDATES = new Map<string, ForcedState | null>([
@@ -12,7 +14,10 @@ const UPDATES = new Map<string, ForcedState | null>([
   ['DISABLE', 'DISABLED'],
 ]);
 
-export function circuitbreakersEndpoint({ breakers, commands, forced, clock }: Registry): Endpoint {
+export function circuitbreakersEndpoint(
+  { breakers, commands, forced, clock }: Registry,
+  control: FleetControl,
+): Endpoint {
   const describe = ({ name, judge, config, refusals, state }: Breaker, users: string[]): object => {
     const { calls, failures, slowCalls, slowFailures } = judge.counts(clock.now());
     // Resilience4j gives -1 until there are enough calls to judge by.
@@ -43,7 +48,10 @@ export function circuitbreakersEndpoint({ breakers, commands, forced, clock }: R
         const described = sorted.map(([name, breaker]) => [name, describe(breaker, users.get(name) ?? [])]);
         return { circuitBreakers: Object.fromEntries(described) };
       },
-      'POST /:name': ({ params: { name = '' }, body, caller }) => {
+      'POST /:name': (request) => {
+        const { params, body, caller } = request;
+        const { name = '' } = params;
+        const spread = fleetScopeOf(request, control);
         const breaker = breakers.get(name);
         if (!breaker) throw new EndpointError(404, 'There is no such circuit breaker');
         const { updateState, ttlSeconds } = membersOf(body, 'updateState', 'ttlSeconds');
@@ -58,12 +66,13 @@ export function circuitbreakersEndpoint({ breakers, commands, forced, clock }: R
         ) {
           throw new EndpointError(409, `${MAX_OVERRIDES} circuits are already forced; reset some first`);
         }
-        return {
+        const result = {
           circuitBreakerName: name,
           currentState: breaker.state,
           message: `${name} is now ${breaker.state}`,
           expiresAt: expiryOf(forced.get(name)),
         };
+        return spread?.('circuits', [name], result) ?? result;
       },
     },
   };

@@ -1,12 +1,14 @@
 import { defineSection } from '../src/config/declaration.js';
 import type { Settings } from '../src/config/settings.js';
 import { oneOf } from '../src/config/value-types.js';
+import type { FleetControl } from '../src/control/fleet-control.js';
 import { MAX_OVERRIDES } from '../src/control/overrides.js';
 import { categoryOf, ROOT } from '../src/logging/level-tree.js';
 import { LEVELS, type Level } from '../src/logging/levels.js';
 import type { Loggers } from '../src/logging/loggers.js';
 import { type Endpoint, EndpointError, membersOf } from './endpoint.js';
 import { expiryOf, ttlOf } from './expiry.js';
+import { fleetScopeOf } from './scope.js';
 
 export const loggersEndpointSettings = defineSection({
   title: 'The loggers endpoint',
@@ -23,7 +25,7 @@ export const loggersEndpointSettings = defineSection({
 
 const MAX_NAME_LENGTH = 256;
 
-export function loggersEndpoint(loggers: Loggers, settings: Settings): Endpoint {
+export function loggersEndpoint(loggers: Loggers, settings: Settings, control: FleetControl): Endpoint {
   const { levels } = loggers;
   const isSpring = (): boolean => settings.read(loggersEndpointSettings).style === 'spring';
   const nameOf = (category: string): string => category || (isSpring() ? 'ROOT' : 'Default');
@@ -64,7 +66,9 @@ export function loggersEndpoint(loggers: Loggers, settings: Settings): Endpoint 
         if (!loggers.categories().includes(categoryOf(name))) throw new EndpointError(404, 'There is no such logger');
         return describe(categoryOf(name));
       },
-      'POST /*name': ({ params, body, caller }) => {
+      'POST /*name': (request) => {
+        const { params, body, caller } = request;
+        const spread = fleetScopeOf(request, control);
         const name = loggerNameIn(params.name);
         const { configuredLevel, ttlSeconds } = membersOf(body, 'configuredLevel', 'ttlSeconds');
         // Admin resets with `{}`, and Steeltoe's documents with null.
@@ -75,6 +79,7 @@ export function loggersEndpoint(loggers: Loggers, settings: Settings): Endpoint 
         if (!levels.overrides.set(categories, level, { by: caller?.name ?? 'anonymous', ttlMs })) {
           throw new EndpointError(409, `There can be at most ${MAX_OVERRIDES} overrides; reset some first`);
         }
+        return spread?.('levels', categories);
       },
     },
   };

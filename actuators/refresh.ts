@@ -1,13 +1,16 @@
 import type { Settings } from '../src/config/settings.js';
 import type { Snapshot } from '../src/config/snapshot.js';
+import type { FleetControl } from '../src/control/fleet-control.js';
 import { withoutMarkup } from '../src/names.js';
 import { type Endpoint, EndpointError } from './endpoint.js';
+import { fleetScopeOf } from './scope.js';
 
-export function refreshEndpoint(settings: Settings): Endpoint {
+export function refreshEndpoint(settings: Settings, control: FleetControl): Endpoint {
   return {
     id: 'refresh',
     routes: {
-      'POST /': () => {
+      'POST /': (request) => {
+        const spread = fleetScopeOf(request, control);
         const before = settings.current;
         const problem = settings.reload();
         if (problem) throw new EndpointError(409, `The last good settings stay: ${problem}`);
@@ -15,7 +18,10 @@ export function refreshEndpoint(settings: Settings): Endpoint {
         const keys = [before, after].flatMap(({ sources }) =>
           sources.flatMap(({ entries }) => entries.map(({ key }) => key)),
         );
-        return [...new Set(keys)].filter((key) => written(before, key) !== written(after, key)).map(withoutMarkup);
+        const changed = [...new Set(keys)]
+          .filter((key) => written(before, key) !== written(after, key))
+          .map(withoutMarkup);
+        return spread?.('refresh', [''], { changed }) ?? changed;
       },
     },
   };

@@ -1,6 +1,7 @@
 import express, { type Express } from 'express';
 import type { Management } from 'steelcap';
 import type { Discovery } from 'steelcap/discovery';
+import type { Messaging } from 'steelcap/messaging';
 
 interface Fortune {
   readonly text: string;
@@ -8,7 +9,7 @@ interface Fortune {
 }
 
 /** The front end. It calls the fortune service through a command, so it answers whatever state that is in. */
-export function fortuneUi(management: Management, discovery: Discovery): Express {
+export function fortuneUi(management: Management, discovery: Discovery, messaging?: Messaging): Express {
   const log = management.logger('fortune.ui');
 
   const getFortune = management.command(
@@ -29,6 +30,10 @@ export function fortuneUi(management: Management, discovery: Discovery): Express
     },
   );
 
+  // With a broker, each fortune is also filed in the background, in the trace of its request.
+  const archive = messaging?.queue<Fortune>('fortunes.told');
+  archive?.consume(({ text }) => log.debug('filed a fortune', { text }));
+
   const app = express();
   app.use(management.middleware);
   app.get('/', (_request, response) => response.redirect('/fortune'));
@@ -36,6 +41,7 @@ export function fortuneUi(management: Management, discovery: Discovery): Express
     const fortune = await getFortune();
     log.debug('told a fortune', { ...fortune });
     response.json(fortune);
+    archive?.send(fortune).catch((error) => log.debug('could not file a fortune', { error }));
   });
   return app;
 }

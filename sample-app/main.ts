@@ -1,15 +1,20 @@
 import { createDiscovery } from 'steelcap/discovery';
 import { fortuneService } from './fortune-service.js';
 import { fortuneUi } from './fortune-ui.js';
-import { credentials, listen, manage } from './setup.js';
+import { connectToBroker, credentials, listen, manage } from './setup.js';
 
 const service = manage('fortune-service');
 const serviceUrl = await listen(service, fortuneService(service), Number(process.env.SERVICE_PORT ?? 3001));
 await createDiscovery(service).ready();
+connectToBroker(service);
 
 // The front end finds the service in this list, unless the settings name a registry.
 const ui = manage('fortune-ui', { 'spring.cloud.discovery.client.simple.instances.fortune-service': serviceUrl });
-const uiUrl = await listen(ui, fortuneUi(ui, createDiscovery(ui)), Number(process.env.UI_PORT ?? 3000));
+const uiUrl = await listen(
+  ui,
+  fortuneUi(ui, createDiscovery(ui), connectToBroker(ui)),
+  Number(process.env.UI_PORT ?? 3000),
+);
 
 const traffic = setInterval(async () => {
   await fetch(`${uiUrl}/fortune`).then(

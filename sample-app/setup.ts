@@ -4,6 +4,7 @@ import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import type { Express } from 'express';
 import { type Config, createManagement, type Management } from 'steelcap';
+import { createMessaging, type Messaging } from 'steelcap/messaging';
 
 /** A new password for each run, unless the environment gives one. */
 export const credentials = {
@@ -24,6 +25,12 @@ export function manage(name: string, more: Config = {}): Management {
       ...more,
     },
   });
+}
+
+/** The sample needs no broker, and uses one if the settings name it. */
+export function connectToBroker(management: Management): Messaging | undefined {
+  const isNamed = ['host', 'addresses'].some((key) => management.settings.get(`spring.rabbitmq.${key}`));
+  return isNamed ? createMessaging(management) : undefined;
 }
 
 /** Listens on loopback, and returns the URL. */

@@ -42,9 +42,11 @@ export class Client {
     return (await this.request(id, rest, {}, accepted)).json();
   }
 
-  async post(id: string, name: string, body: object): Promise<void> {
+  /** Yields nothing for an answer with no body. */
+  async post<Body>(id: string, rest: string, body: object): Promise<Body | undefined> {
     const headers = { 'content-type': 'application/json' };
-    await this.request(id, `/${encodeURIComponent(name)}`, { method: 'POST', headers, body: JSON.stringify(body) });
+    const response = await this.request(id, rest, { method: 'POST', headers, body: JSON.stringify(body) });
+    return response.status === 204 ? undefined : response.json();
   }
 
   async #send(url: string, init: RequestInit, accepted: readonly number[] = []): Promise<Response> {

@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Client } from '../data/client.js';
 import { span } from '../format.js';
+import { Failure, type Receipt, ReceiptNotice, useScope } from './scope.js';
 
 const EXPIRIES = {
   '1 minute': 60,
@@ -16,38 +17,43 @@ interface Changes {
   /** Sends a change with the chosen expiry, or a reset with none. */
   send(name: string, body: object, isReset?: boolean): void;
   readonly picker: VNode;
-  readonly failure: VNode | null;
+  /** What became of the last change, where the view itself does not show it. */
+  readonly outcome: VNode | null;
 }
 
 /** What a view needs to change something through an endpoint. A change expires unless the person says otherwise. */
 export function useChanges(client: Client, endpoint: string, onChanged: () => void): Changes {
   const [seconds, setSeconds] = useState(900);
-  const [problem, setProblem] = useState('');
+  const [outcome, setOutcome] = useState<VNode | null>(null);
+  const scope = useScope(client);
   return {
     send(name, body, isReset) {
-      setProblem('');
+      setOutcome(null);
       const ttlSeconds = isReset || seconds === 0 ? undefined : seconds;
-      client
-        .post(endpoint, name, { ...body, ttlSeconds })
-        .then(onChanged, (error) => setProblem(`${name} was not changed. ${error.message}.`));
+      client.post<Receipt>(endpoint, `/${encodeURIComponent(name)}${scope.query}`, { ...body, ttlSeconds }).then(
+        (receipt) => {
+          if (scope.query && receipt) setOutcome(<ReceiptNotice subject={name} receipt={receipt} />);
+          onChanged();
+        },
+        (error) => setOutcome(<Failure text={`${name} was not changed. ${error.message}.`} />),
+      );
     },
     picker: (
-      <label class="inline">
-        Changes last
-        <select value={seconds} onChange={({ currentTarget }) => setSeconds(Number(currentTarget.value))}>
-          {Object.entries(EXPIRIES).map(([label, value]) => (
-            <option key={label} value={value}>
-              {label}
-            </option>
-          ))}
-        </select>
-      </label>
+      <>
+        {scope.toggle}
+        <label class="inline">
+          Changes last
+          <select value={seconds} onChange={({ currentTarget }) => setSeconds(Number(currentTarget.value))}>
+            {Object.entries(EXPIRIES).map(([label, value]) => (
+              <option key={label} value={value}>
+                {label}
+              </option>
+            ))}
+          </select>
+        </label>
+      </>
     ),
-    failure: problem ? (
-      <p class="notice bad" role="alert">
-        {problem}
-      </p>
-    ) : null,
+    outcome,
   };
 }
 

@@ -44,7 +44,7 @@ export function Circuits({ client }: { client: Client }): VNode {
         {canControl && changes.picker}
       </header>
       <Trouble error={breakers.error ?? stream.error} isStale={hasLoaded} />
-      {changes.failure}
+      {changes.outcome}
       {hasLoaded && commands.length === 0 && (
         <Empty title="No commands yet">
           A function that you protect with <code>management.command</code> gets a tile here.

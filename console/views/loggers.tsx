@@ -97,7 +97,7 @@ export function Loggers({ client }: { client: Client }): VNode {
         {changes.picker}
       </header>
       <Trouble error={error} isStale={Boolean(data)} />
-      {changes.failure}
+      {changes.outcome}
       {data && shown.length + groups.length === 0 && <Empty title="No logger has that in its name" />}
       <ul class="card loggers">
         {groups.map(([name, group]) => row(name, group))}

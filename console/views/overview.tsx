@@ -4,6 +4,7 @@ import type { Polled } from '../data/use-poll.js';
 import type { Vital } from '../data/vitals.js';
 import { bytes, milliseconds, rounded, span } from '../format.js';
 import { Chart } from '../parts/chart.js';
+import { Reload } from '../parts/reload.js';
 import { Badge, Empty, NotExposed, Trouble } from '../parts/status.js';
 
 export interface Health {
@@ -68,6 +69,7 @@ export function Overview({ client, health, info, vitals }: OverviewProps): VNode
           )}
         </dl>
       </header>
+      {client.has('refresh') && <Reload client={client} />}
       <Trouble error={health.error ?? vitals.error} isStale={Boolean(health.data ?? vitals.data)} />
       <div class="overview">
         <section class="charts" aria-label="Live figures">

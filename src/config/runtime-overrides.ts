@@ -11,7 +11,7 @@ const NAME = 'manager';
 /** These decide who gets in, what is shown and where credentials are sent. */
 const OFF_LIMITS = [
   ...['management', 'otel', 'vcap', 'spring.boot.admin', 'spring.security'],
-  ...['eureka', 'consul', 'discovery', 'spring.cloud'],
+  ...['eureka', 'consul', 'discovery', 'spring.cloud', 'spring.rabbitmq'],
 ];
 
 /** Settings that operators have set through the `env` endpoint. They outrank every other source. */

@@ -10,6 +10,7 @@ const OUR_PREFIXES = [
   'hystrix',
   'mjolnir',
   'spring.boot.admin.client',
+  'spring.rabbitmq',
   'eureka',
   'consul.discovery',
   'spring.cloud.consul.discovery',

@@ -69,6 +69,13 @@ export class Overrides<Value extends string> {
     return true;
   }
 
+  /** An empty set with the same rules, whose changes flow into this one. */
+  feeder(): Overrides<Value> {
+    const feeder = new Overrides<Value>(this.clock, this.covers);
+    feeder.onChange((change) => this.merge(change));
+    return feeder;
+  }
+
   /** Takes in another process's change, unless something newer already stands. */
   merge(change: Change<Value>): void {
     const same = this.#changes.get(change.name);

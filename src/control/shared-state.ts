@@ -3,11 +3,11 @@ import type { Change, Overrides } from './overrides.js';
 /** Everything that operators have set, by kind. It is what travels between processes. */
 export type State = Readonly<Record<string, readonly Change<string>[]>>;
 
+export type Shareable = Pick<Overrides<string>, 'changes' | 'merge' | 'onChange'>;
+
 /** The overrides that a service's processes keep in step. A transport sends `state` and calls `merge`. */
 export class SharedState {
-  constructor(
-    private readonly kinds: Readonly<Record<string, Pick<Overrides<string>, 'changes' | 'merge' | 'onChange'>>>,
-  ) {}
+  constructor(private readonly kinds: Readonly<Record<string, Shareable>>) {}
 
   get state(): State {
     return Object.fromEntries(Object.entries(this.kinds).map(([kind, { changes }]) => [kind, changes]));

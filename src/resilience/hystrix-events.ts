@@ -6,8 +6,15 @@ import type { RollingPercentiles } from './stats/rolling-percentiles.js';
 
 const PERCENTS = [0, 25, 50, 75, 90, 95, 99, 99.5, 100];
 
+/** One event of the Hystrix stream. Its other fields depend on the type. */
+export interface HystrixEvent {
+  readonly type: 'HystrixCommand' | 'HystrixThreadPool' | 'HystrixCollapser';
+  readonly name: string;
+  readonly [field: string]: unknown;
+}
+
 /** The statistics in Hystrix's own shapes. Every number is a finite integer, or the dashboard drops the event. */
-export function hystrixEvents({ commands, pools, collapsers, clock }: Registry): object[] {
+export function hystrixEvents({ commands, pools, collapsers, clock }: Registry): HystrixEvent[] {
   const [now, date] = [clock.now(), clock.date()];
   return [
     ...[...commands.values()].map((command) => commandEvent(command, now, date)),
@@ -21,7 +28,7 @@ function distribution(samples: RollingPercentiles, percents: number[], now: numb
   return [mean, Object.fromEntries(percents.map((percent, index) => [percent, values[index]]))];
 }
 
-function commandEvent(command: CommandState, now: number, currentTime: number): object {
+function commandEvent(command: CommandState, now: number, currentTime: number): HystrixEvent {
   const { stats, config, breaker } = command;
   const health = breaker.judge.counts(now);
   const count = (what: Parameters<typeof stats.rolling>[0]): number => stats.rolling(what, now);
@@ -80,7 +87,7 @@ function commandEvent(command: CommandState, now: number, currentTime: number): 
   };
 }
 
-function poolEvent(pool: Pool, now: number, currentTime: number): object {
+function poolEvent(pool: Pool, now: number, currentTime: number): HystrixEvent {
   const { executed, rejected, maxActive } = pool.rolling(now);
   return {
     type: 'HystrixThreadPool',
@@ -103,7 +110,7 @@ function poolEvent(pool: Pool, now: number, currentTime: number): object {
   };
 }
 
-function collapserEvent(collapser: CollapserState, now: number, currentTime: number): object {
+function collapserEvent(collapser: CollapserState, now: number, currentTime: number): HystrixEvent {
   const { requests, batches, cached } = collapser.rolling(now);
   const [mean, batchSize] = distribution(collapser.batchSizes, PERCENTS.slice(1), now);
   return {

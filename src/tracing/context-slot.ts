@@ -1,4 +1,4 @@
-import { type Context, context } from '@opentelemetry/api';
+import type { Context } from '@opentelemetry/api';
 import { activeContext } from './active-context.js';
 
 /**
@@ -12,9 +12,5 @@ export class ContextSlot<Value> {
 
   set(parent: Context, value: Value): Context {
     return parent.setValue(this.#key, value);
-  }
-
-  run<Result>(value: Value, work: () => Result): Result {
-    return context.with(this.set(context.active(), value), work);
   }
 }

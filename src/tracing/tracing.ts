@@ -93,6 +93,11 @@ export class Tracing implements Tenant {
     return { context: trace.setSpan(parent, span), span };
   }
 
+  /** Makes the spans that start in a context this service's. */
+  claim(given: Context): Context {
+    return this.#leave ? withTenant(given, this) : given;
+  }
+
   /** The ids of the span that the caller is in. */
   readonly current = (): LogTrace | undefined => {
     const active = activeContext();

@@ -51,6 +51,12 @@ export async function startAdminOnEureka(
   ]);
 }
 
+/** Starts a Spring Cloud Stream service. See its application.properties for what it reads and writes. */
+export async function startStream(brokerPort: number): Promise<Pick<Peer, 'stop'>> {
+  const args = [...mainClass(await buildPeer('stream'), 'StreamService'), `--spring.rabbitmq.port=${brokerPort}`];
+  return startJvm('stream', brokerPort, /Started StreamService/, args);
+}
+
 /** Starts a Redis server that keeps nothing on disk. */
 export async function startRedis(): Promise<Peer> {
   const port = await freePort();

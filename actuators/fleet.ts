@@ -1,0 +1,11 @@
+import type { Fleet } from '../src/control/fleet.js';
+import type { Endpoint } from './endpoint.js';
+
+export function fleetEndpoint({ id, members, transport }: Fleet): Endpoint {
+  return {
+    id: 'fleet',
+    routes: {
+      'GET /': () => ({ instance: id, connected: transport.isConnected(), instances: [id, ...members].sort() }),
+    },
+  };
+}

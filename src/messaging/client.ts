@@ -1,0 +1,38 @@
+import { createRequire } from 'node:module';
+import type { ChannelModel, connect } from 'amqplib';
+import { codeOf } from '../errors.js';
+import type { Broker } from './brokers.js';
+import type { Host } from './host.js';
+import { rabbitSettings } from './settings.js';
+
+/** Opens one connection. An abort destroys its socket, at any time. */
+export type Dial = (broker: Broker, purpose: string, signal: AbortSignal) => Promise<ChannelModel>;
+
+/** What of the client's own keeps a process alive. It has no option for that. */
+interface Handles {
+  readonly stream?: { unref(): void };
+  readonly heartbeater?: { readonly sendTimer?: NodeJS.Timeout; readonly recvTimer?: NodeJS.Timeout } | null;
+}
+
+export function amqpDialer({ name, settings }: Host): Dial {
+  const client = loadClient();
+  return async (broker, purpose, signal) => {
+    const { heartbeatSeconds: heartbeat, connectMs: timeout, validatesCertificate } = settings.read(rabbitSettings);
+    const clientProperties = { connection_name: `${name} ${purpose}` };
+    const socket = { signal, timeout, noDelay: true, rejectUnauthorized: validatesCertificate, clientProperties };
+    const model = await client.connect({ ...broker, heartbeat }, socket);
+    // An idle connection lets the process end. A consumer, and a message on its way, hold it by timers of their own.
+    const { stream, heartbeater } = model.connection as Handles;
+    for (const handle of [stream, heartbeater?.sendTimer, heartbeater?.recvTimer]) handle?.unref();
+    return model;
+  };
+}
+
+function loadClient(): { connect: typeof connect } {
+  try {
+    return createRequire(import.meta.url)('amqplib');
+  } catch (error) {
+    if (codeOf(error) !== 'MODULE_NOT_FOUND') throw error;
+    throw new Error('steelcap/messaging needs the package amqplib; run npm install amqplib', { cause: error });
+  }
+}
