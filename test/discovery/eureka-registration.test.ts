@@ -210,3 +210,44 @@ test('a script that looks a service up gets its answer, and then ends', async ()
   const { code, stdout } = await run(source, { env: { EUREKA_CLIENT_SERVICEURL_DEFAULTZONE: eureka.serviceUrl } });
   expect([code, stdout.includes('found []'), eureka.calls()]).toEqual([0, true, ['GET apps']]);
 });
+
+test('closing cancels although a health check hangs, and no heartbeat follows', async () => {
+  const { eureka, management, clock, path, logged } = await registered();
+  let answer: ((result: any) => void) | undefined;
+  management.health('db', () => new Promise((resolve) => (answer = resolve)));
+  eureka.calls();
+  const beaten = clock.advance(30_000);
+  await vi.waitFor(() => expect(answer).toBeDefined());
+  const closed = management.close();
+  await vi.waitFor(() => expect(eureka.instances).toEqual([]), 2000);
+  answer!({ status: 'UP' });
+  await Promise.all([beaten, closed]);
+  expect([eureka.calls(), await logged()]).toEqual([[`DELETE ${path}`], expect.not.stringContaining('failed')]);
+});
+
+test('closing cancels only after a registration that is on its way', async () => {
+  const { eureka, management, clock, path } = await registered();
+  management.health('db', () => ({ status: 'DOWN' }));
+  eureka.calls();
+  const asked = new Promise<any>((resolve) => {
+    eureka.fault = (_, response) => resolve(response);
+  });
+  const beaten = clock.advance(30_000);
+  const response = await asked;
+  eureka.fault = undefined;
+  const closed = management.close();
+  await fetch(`${eureka.serviceUrl}apps`);
+  expect(eureka.calls()).toEqual(['POST apps/SHOP', 'GET apps']);
+  response.writeHead(204).end();
+  await Promise.all([beaten, closed]);
+  expect(eureka.calls()).toEqual([`DELETE ${path}`]);
+});
+
+test("a scoped package's name becomes one that fits in a path and a host", () => {
+  const { management } = manage({ name: '@shop/orders' });
+  expect(ownRecord(management, at('http://cell:8080'))).toMatchObject({
+    app: 'SHOP-ORDERS',
+    vipAddress: 'shop-orders',
+    instanceId: 'cell:shop-orders:8080',
+  });
+});

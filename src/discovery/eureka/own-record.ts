@@ -21,7 +21,9 @@ export function ownRecord(host: Host, addresses: Addresses) {
   const { portEnabled = !own.isSecure, securePortEnabled = own.isSecure || route !== undefined } = config;
   const origin = securePortEnabled ? originOf('https', hostName, securePort) : originOf('http', hostName, port);
   const endpoints = endpointsOf(addresses, origin);
-  const { app = host.name, healthPath = endpoints.healthPath, statusPath = endpoints.infoPath } = config;
+  // A package's name may be `@shop/orders`, which fits in neither a path nor a host.
+  const app = config.app ?? host.name.replace(/^@/, '').replaceAll('/', '-');
+  const { healthPath = endpoints.healthPath, statusPath = endpoints.infoPath } = config;
   const healthCheckUrl = config.healthUrl ?? (healthPath === undefined ? undefined : endpoints.origin + healthPath);
   // Workers share a port, and one that ends must not take the others' record with it.
   const worker = cluster.isWorker ? `:${process.pid}` : '';

@@ -22,6 +22,7 @@ export class Registration {
   #identity: Pick<Instance, 'app' | 'instanceId'> | undefined;
   #dirtyAt = 0;
   #latest: Promise<void> = Promise.resolve();
+  #posted: Promise<unknown> = Promise.resolve();
   #isLeaving = false;
   readonly #stops: (() => void)[] = [];
   readonly #abort = new AbortController();
@@ -42,7 +43,8 @@ export class Registration {
     this.#isLeaving = true;
     for (const stop of this.#stops) stop();
     // A POST that arrived after the DELETE would leave the instance listed until its lease ran out.
-    const cancelled = this.#latest.then(async () => {
+    // Nothing else is waited for: a health check that hangs would use up the time.
+    const cancelled = this.#posted.then(async () => {
       if (this.#identity) await this.#send('DELETE', '');
     });
     const reported = cancelled.catch((error) => this.outage.failed(error));
@@ -72,7 +74,7 @@ export class Registration {
       try {
         if (!this.#isLeaving && (await step())) this.outage.succeeded();
       } catch (error) {
-        this.outage.failed(error);
+        if (!this.#isLeaving) this.outage.failed(error);
       }
     });
     return this.#latest;
@@ -82,6 +84,7 @@ export class Registration {
     const looksForChanges = !this.#published || this.surroundings.host.settings.read(eurekaSettings).updatesOnDemand;
     // Registering renews the lease too.
     if (looksForChanges && (await this.#publish())) return true;
+    if (this.#isLeaving) return false;
     const { status } = await this.#send('PUT', `?status=${this.status}&lastDirtyTimestamp=${this.#dirtyAt}`);
     if (status !== 404) return true;
     this.#published = undefined;
@@ -102,7 +105,14 @@ export class Registration {
     // The server keeps the record with the later time, whatever the clock does.
     this.#dirtyAt = Math.max(clock.date(), this.#dirtyAt + 1);
     const body = { instance: { ...instance, overriddenStatus: 'UNKNOWN', lastDirtyTimestamp: String(this.#dirtyAt) } };
-    await this.ask({ method: 'POST', path: `apps/${encodeURIComponent(app)}`, body, signal: this.#abort.signal });
+    const posted = this.ask({
+      method: 'POST',
+      path: `apps/${encodeURIComponent(app)}`,
+      body,
+      signal: this.#abort.signal,
+    });
+    this.#posted = posted.catch(() => {});
+    await posted;
     this.#published = instance;
     log.info(`Registered with Eureka as ${instanceId}, ${status}`);
     return true;
