@@ -175,3 +175,23 @@ test('any run of changes leaves the copy as a full fetch would', () => {
   });
   fc.assert(property, { seed: 8, numRuns: 200 });
 });
+
+test('after a restart, an instance that comes back down does not hide those that are yet to come back', async () => {
+  const { eureka, next, urlsOf } = await reading([listed('a', 1), listed('a', 2, { status: 'DOWN' })]);
+  eureka.instances = [listed('a', 2, { status: 'DOWN' })];
+  await next();
+  expect(await urlsOf('a')).toEqual(local(1));
+});
+
+test('without deltas, one instance that is missing has left, but most at once are a restart', async () => {
+  const { eureka, next, discovery } = await reading(
+    ['a', 'b', 'c', 'd'].map((app) => listed(app, 1)),
+    { shouldDisableDelta: true },
+  );
+  eureka.instances.pop();
+  await next();
+  expect(await discovery.services()).toEqual(['a', 'b', 'c']);
+  eureka.instances = [listed('a', 1)];
+  await next();
+  expect(await discovery.services()).toEqual(['a', 'b', 'c']);
+});

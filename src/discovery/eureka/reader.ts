@@ -62,7 +62,8 @@ export class Reader {
   }
 
   #find(name: string): Instances | undefined {
-    return this.copy.instances(name) ?? this.#lost.instances(name);
+    const listed = this.copy.instances(name);
+    return listed?.length ? listed : (this.#lost.instances(name) ?? listed);
   }
 
   #firstAnswer(): Promise<void> {
@@ -108,8 +109,10 @@ export class Reader {
     const { listed } = readApplications(jsonOf(await this.ask({ method: 'GET', path, signal: this.#abort.signal })));
     const next = new RegistryCopy(onlyUp);
     for (const each of listed) next.apply(each);
-    const missing = mayHaveRestarted ? this.copy.all.filter(({ key }) => !next.has(key)) : [];
-    for (const each of missing) {
+    const { all } = this.copy;
+    const missing = all.filter(({ key }) => !next.has(key));
+    // Without deltas, the only sign of a restart between two readings is that most instances are gone.
+    for (const each of mayHaveRestarted || missing.length > all.length / 2 ? missing : []) {
       this.#lost.apply(each);
       this.#lostUntil.set(each.key, this.surroundings.clock.now() + GRACE_MS);
     }
