@@ -61,7 +61,8 @@ export async function send(call: Call): Promise<Answer> {
     request.once('socket', (socket) => (socket.unref().connecting ? socket.once('connect', connected) : connected()));
     // Once the answer has begun, an error also reaches its stream.
     request.on('error', () => {}).end(body && JSON.stringify(body));
-    const [response] = (await once(request, 'response')) as [IncomingMessage];
+    // After a 101 the request ends with neither an answer nor an error.
+    const [response] = (await once(request, 'response', { signal })) as [IncomingMessage];
     return { status: response.statusCode ?? 0, headers: response.headers, text: await textOf(response) };
   } catch (error) {
     throw signal.aborted ? signal.reason : error;

@@ -144,3 +144,13 @@ test('https is tunnelled, and a certificate that nobody vouches for is refused u
   });
   expect([await discovery.services(), tunnels]).toEqual([['a'], [`127.0.0.1:${port}`]]);
 });
+
+test('a server that switches protocols runs out of time like any other', async () => {
+  const odd = await peer((_, response) => response.writeHead(101, { connection: 'upgrade', upgrade: 'x' }).end());
+  const good = await fakeEureka([listed('a', 1)]);
+  const { discovery } = await client({
+    serviceUrl: [odd.url, good.serviceUrl],
+    'eurekaServer.readTimeoutSeconds': 0.5,
+  });
+  expect(await discovery.services()).toEqual(['a']);
+});
