@@ -236,3 +236,69 @@ test('a blocking query does not keep the process alive', async () => {
   const { code } = await run(source, { env: { CONSUL_HOST: '127.0.0.1', CONSUL_PORT: String(port) } });
   expect([code, requests.at(-1)!.url]).toEqual([0, expect.stringContaining('?index=')]);
 });
+
+test('closing deregisters although a health check hangs', async () => {
+  const { config, requests } = await agent();
+  const { management, clock, logged } = await discovering({
+    consul: { ...config, discovery: { instanceId: 'one', 'heartbeat.enabled': true } },
+  });
+  let answer: ((result: any) => void) | undefined;
+  management.health('db', () => new Promise((resolve) => (answer = resolve)));
+  const beaten = clock.advance(20_000);
+  await until(() => expect(answer).toBeDefined());
+  const closed = management.close();
+  await vi.waitFor(() => expect(requests.at(-1)!.url).toBe('/v1/agent/service/deregister/one'), 2000);
+  answer!({ status: 'UP' });
+  await Promise.all([beaten, closed]);
+  expect(await logged()).not.toContain('failed');
+});
+
+test('closing deregisters only after a registration that is on its way', async () => {
+  const waiting: any[] = [];
+  const { port, url, requests } = await peer((request, response) =>
+    request.url!.includes('/register') ? waiting.push(response) : response.end(),
+  );
+  const { management } = await serve({ config: { consul: { host: '127.0.0.1', port } } });
+  startDiscovery(management, {}, new FakeClock());
+  await until(() => expect(waiting).toHaveLength(1));
+  const closed = management.close();
+  await fetch(`${url}/meanwhile`);
+  waiting[0].end();
+  await closed;
+  expect(requests.slice(1).map((each) => each.url)).toEqual(['/meanwhile', expect.stringContaining('/deregister/')]);
+});
+
+test('only the first registration can fail fast', async () => {
+  const { config, stop } = await agent();
+  const { discovery, clock, logged } = await discovering({ consul: config });
+  await stop();
+  await clock.advance(10_000);
+  expect(await logged()).toContain('Registering with Consul failed');
+  await discovery.ready();
+});
+
+test('a lookup that fails shows in health, but does not fail the check that keeps us listed', async () => {
+  const { config } = await agent();
+  const { urlsOf, operator } = await discovering({ consul: { ...config, datacenter: 'away' } });
+  await urlsOf('orders');
+  const { status, body } = await operator.get('/actuator/health');
+  expect([status, body.components.consul.details.error]).toEqual([200, expect.stringContaining('answered 500')]);
+});
+
+test.each(['', '.', '..'])('the name %j would change the path, and is not asked for', async (name) => {
+  const { config, requests } = await agent();
+  const { urlsOf } = await discovering({ consul: { ...config, 'discovery.register': false } });
+  expect([await urlsOf(name), requests]).toEqual([[], []]);
+});
+
+test('calls for the list of services share a request, and wait for a hung one only once', async () => {
+  let isHung = false;
+  const { port, requests } = await peer((_, response) => isHung || response.end('{"Orders":[]}'));
+  const { discovery, clock } = await discovering({ consul: { host: '127.0.0.1', port, 'discovery.register': false } });
+  const lists = await Promise.all([discovery.services(), discovery.services()]);
+  expect([lists, requests.length]).toEqual([[['orders'], ['orders']], 1]);
+  isHung = true;
+  const waiting = discovery.services();
+  await clock.advance(3000);
+  expect([await waiting, await discovery.services()]).toEqual([['orders'], ['orders']]);
+});

@@ -16,8 +16,9 @@ export function startConsul(surroundings: Surroundings): Backend {
   const config = () => host.settings.read(consulDiscoverySettings);
   host.health(OWN_CHECK, async ({ signal }) => {
     const leader = jsonOf(await ask({ path: 'status/leader', signal }));
-    const error = leader ? (registration?.outage.cause ?? reading.cause) : 'the cluster has no leader';
-    return { status: error ? 'DOWN' : 'UP', details: { leader, error } };
+    const error = leader ? registration?.outage.cause : 'the cluster has no leader';
+    // The agent's HTTP check sees this status, so a lookup that fails must not take us out of the registry.
+    return { status: error ? 'DOWN' : 'UP', details: { leader, error: error ?? reading.cause } };
   });
 
   const registration = config().registers ? new Registration(surroundings, ask) : undefined;
@@ -38,19 +39,29 @@ export function startConsul(surroundings: Surroundings): Backend {
     services = [...new Set(names.map((name) => name.toLowerCase()))].sort();
     listing.succeeded();
   };
+  // Callers share one request, and one wait for it.
+  let waited: Promise<void> | undefined;
+  const refresh = (): Promise<void> => {
+    const listed = list()
+      .catch((error) => {
+        if (!closing.signal.aborted) listing.failed(error);
+      })
+      .finally(() => {
+        waited = undefined;
+      });
+    return within(clock, FIRST_ANSWER_MS, listed, () => {});
+  };
 
   return {
     name: 'Consul',
     async services() {
-      await within(
-        clock,
-        FIRST_ANSWER_MS,
-        list().catch((error) => listing.failed(error)),
-        () => {},
-      );
+      waited ??= refresh();
+      await waited;
       return [...services];
     },
     async instances(service) {
+      // No encoding keeps these from changing the path.
+      if (['', '.', '..'].includes(service)) return undefined;
       if (closing.signal.aborted) return watches.get(service)?.instances();
       const watch = watches.get(service) ?? new Watch(service, surroundings, ask, reading);
       watches.delete(service);
@@ -63,8 +74,7 @@ export function startConsul(surroundings: Surroundings): Backend {
       return watch.instances();
     },
     async ready() {
-      await registration?.first;
-      const cause = registration?.outage.cause;
+      const cause = await registration?.first;
       if (cause && config().failsFast) throw new Error(`Registering with Consul failed (${cause})`);
     },
   };

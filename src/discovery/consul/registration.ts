@@ -14,15 +14,14 @@ export const OWN_CHECK = 'consul';
 /** Keeps this instance on the agent, from when the server listens until it closes. */
 export class Registration {
   readonly outage: Outage;
-  /** Settles after the first attempt and its retries. */
-  readonly first: Promise<void>;
+  /** Settles after the first attempt and its retries, with the cause if they all failed. */
+  readonly first: Promise<string | undefined>;
   readonly #name: string;
   readonly #id: string;
   /** What the agent has, as far as we know. */
   #registered: object | undefined;
-  /** A registration may have arrived although no answer did. */
-  #wasSent = false;
-  #latest: Promise<void> = Promise.resolve();
+  /** The end of the last registration that was sent. It may have arrived although no answer did. */
+  #sent: Promise<unknown> | undefined;
   #stop: (() => void) | undefined;
   readonly #leaving = new AbortController();
   readonly #abort = new AbortController();
@@ -47,8 +46,10 @@ export class Registration {
     this.#leaving.abort();
     this.#stop?.();
     const path = `agent/service/deregister/${encodeURIComponent(this.#id)}`;
-    const left = this.#latest.then(async () => {
-      if (!this.#wasSent || !this.#config.deregisters) return;
+    if (!this.#sent) return;
+    // Only a registration could undo this. A health check that hangs would use up the time.
+    const left = this.#sent.then(async () => {
+      if (!this.#config.deregisters) return;
       await this.ask({ method: 'PUT', path, accepts: [404], signal: this.#abort.signal });
     });
     await within(
@@ -64,7 +65,7 @@ export class Registration {
     return this.surroundings.host.settings.read(consulDiscoverySettings);
   }
 
-  async #start(): Promise<void> {
+  async #start(): Promise<string | undefined> {
     const { clock } = this.surroundings;
     const { retries, attempts, retryMs, retryFactor, maxRetryMs } = this.#config;
     const { signal } = this.#leaving;
@@ -75,15 +76,18 @@ export class Registration {
     }
     const periodMs = (): number => (ttlMsOf(this.#config) ?? 0) * this.#config.beatRatio || this.#config.checkMs;
     if (!signal.aborted) this.#stop = repeat(clock, periodMs, () => this.#attempt());
+    return this.outage.cause;
   }
 
-  #attempt(): Promise<void> {
-    if (this.#leaving.signal.aborted) return this.#latest;
-    this.#latest = this.#keepRegistered().then(
-      () => this.outage.succeeded(),
-      (error) => this.outage.failed(error),
-    );
-    return this.#latest;
+  async #attempt(): Promise<void> {
+    const { signal } = this.#leaving;
+    if (signal.aborted) return;
+    try {
+      await this.#keepRegistered();
+      if (!signal.aborted) this.outage.succeeded();
+    } catch (error) {
+      if (!signal.aborted) this.outage.failed(error);
+    }
   }
 
   async #keepRegistered(): Promise<void> {
@@ -93,15 +97,17 @@ export class Registration {
     // Without a status, a new check fails until its first run.
     const Check = service.Check && { ...service.Check, Status: (await this.#health()).Status };
     if (this.#leaving.signal.aborted) return;
-    [this.#registered, this.#wasSent] = [undefined, true];
+    this.#registered = undefined;
     const query = { 'replace-existing-checks': 'true' };
-    await this.ask({
+    const sent = this.ask({
       method: 'PUT',
       path: 'agent/service/register',
       query,
       body: { ...service, Check },
       signal: this.#abort.signal,
     });
+    this.#sent = sent.catch(() => {});
+    await sent;
     this.#registered = service;
     log.info(`Registered with Consul as ${this.#id}`);
   }
