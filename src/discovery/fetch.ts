@@ -36,8 +36,9 @@ export function balancedFetch(backend: Backend, balancer: Balancer, { host, cloc
 
   return async (input, init) => {
     const url = urlOfService(input);
-    const all = url && (await backend.instances(url.hostname));
     if (!url) return fetch(input, init);
+    const { method, signal, isRepeatable } = traitsOf(input, init);
+    const all = await unlessAborted(backend.instances(url.hostname), signal);
     if (!all && !pools.has(url.hostname)) {
       // It may be a host's short name. If it is not, the registry is the likelier place to look for the mistake.
       return fetch(input, init).catch((cause) => {
@@ -48,7 +49,6 @@ export function balancedFetch(backend: Backend, balancer: Balancer, { host, cloc
     if (!all?.length) throw new NoInstanceError(url.hostname, backend.name);
 
     const pool = poolOf(url.hostname);
-    const { method, signal, isRepeatable } = traitsOf(input, init);
     const tried: string[] = [];
     let candidates = pool.candidates(all, tried, clock.now());
     for (;;) {
@@ -60,15 +60,21 @@ export function balancedFetch(backend: Backend, balancer: Balancer, { host, cloc
         url.pathname +
         url.search;
       const startedAt = clock.now();
+      const isTooLate = signal?.aborted;
       let [response, error]: [Response?, unknown?] = [];
       try {
-        response = await fetch(input instanceof Request ? new Request(target, input) : target, init);
+        // A copy of a `Request` follows its signal only until the copy is collected.
+        response = await (input instanceof Request
+          ? fetch(new Request(target, input), { ...init, signal: signal ?? null })
+          : fetch(target, init));
       } catch (thrown) {
         error = thrown;
       }
       report({ instance, durationMs: clock.now() - startedAt, status: response?.status, error });
 
-      const hasFailed = response ? UNAVAILABLE.includes(response.status) : isFaultOfInstance(error, signal);
+      const hasFailed = response
+        ? UNAVAILABLE.includes(response.status)
+        : !isTooLate && isFaultOfInstance(error, signal);
       if (hasFailed) {
         const { attempts, setAsideMs } = host.settings.read(discoverySettings);
         if (setAsideMs > 0 && pool.setAside(instance, clock.now() + setAsideMs)) {
@@ -87,6 +93,25 @@ export function balancedFetch(backend: Backend, balancer: Balancer, { host, cloc
       throw error;
     }
   };
+}
+
+/** A first lookup can take longer than the caller has. */
+function unlessAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+  if (!signal) return work;
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal.reason);
+    let own: AbortSignal | undefined;
+    // Only a lookup that waits listens, and to a signal of its own: Node warns of many listeners on a shared one.
+    const waiting = setImmediate(() => {
+      own = AbortSignal.any([signal]);
+      if (own.aborted) abort();
+      else own.addEventListener('abort', abort);
+    });
+    work.then(resolve, reject).finally(() => {
+      clearImmediate(waiting);
+      own?.removeEventListener('abort', abort);
+    });
+  });
 }
 
 /** A host with a dot or a port is never looked up, so that no entry in a registry can take a real host's requests. */

@@ -1,4 +1,6 @@
 import { Readable } from 'node:stream';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { expect, test, vi } from 'vitest';
 import { type Balancer, leastLoaded, NoInstanceError, roundRobin } from '../../discovery.js';
 import { MAX_SERVICES } from '../../src/discovery/balancers.js';
@@ -200,4 +202,44 @@ test('each attempt carries the trace', async () => {
     .set('traceparent', `00-${traceId}-${'1'.repeat(16)}-01`)
     .expect('1');
   expect(peers.map(({ requests }) => requests[0]!.headers.traceparent.split('-')[1])).toEqual([traceId, traceId]);
+});
+
+test("a Request's signal still aborts after a garbage collection", async () => {
+  const { discovery, peers } = await fleet(['hung'], first);
+  const controller = new AbortController();
+  const asked = discovery.fetch(new Request('http://orders/', { signal: controller.signal }));
+  await vi.waitFor(() => expect(peers[0]!.requests).toHaveLength(1));
+  setFlagsFromString('--expose-gc');
+  runInNewContext('gc')();
+  controller.abort();
+  await expect(asked).rejects.toThrow('aborted');
+});
+
+test('an abort ends the wait for the first answer of a registry', async () => {
+  const { port } = await peer(() => {});
+  const { discovery } = await discovering({ consul: { host: '127.0.0.1', port, 'discovery.register': false } });
+  const real = vi.spyOn(globalThis, 'fetch').mockResolvedValue(new Response());
+  for (const signal of [AbortSignal.timeout(10), AbortSignal.abort()]) {
+    await expect(discovery.fetch('http://orders/', { signal })).rejects.toThrow('aborted');
+  }
+  expect(real).not.toHaveBeenCalled();
+});
+
+test('many calls can share one signal', async () => {
+  const { ask } = await fleet([200], first);
+  const warned = vi.spyOn(process, 'emitWarning');
+  const { signal } = new AbortController();
+  await Promise.all(Array.from({ length: 20 }, () => ask({ signal })));
+  expect(warned).not.toHaveBeenCalled();
+});
+
+test('time that runs out while the balancer chooses is not held against the instance', async () => {
+  const controller = new AbortController();
+  const choose: Balancer['choose'] = async ([instance]) => {
+    controller.abort(new DOMException('too late', 'TimeoutError'));
+    return instance;
+  };
+  const { ask, logged } = await fleet([200], { choose });
+  await expect(ask({ signal: controller.signal })).rejects.toThrow('too late');
+  expect(await logged()).not.toContain('set aside');
 });
