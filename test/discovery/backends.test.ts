@@ -36,9 +36,9 @@ test.each([
   expect([await discovery.services(), await urlsOf('FORTUNE-service')]).toEqual([['fortune-service'], [A, B]]);
 });
 
-test('a static list comes from the environment too, which outranks code', async () => {
+test.each([[A], [[A, A]], [[{ uri: A }]]])('a static list from the environment replaces %j in code', async (inCode) => {
   vi.stubEnv('SPRING_CLOUD_DISCOVERY_CLIENT_SIMPLE_INSTANCES_FORTUNESERVICE', B);
-  expect(await (await discovering({ [`${STATIC}.fortune-service`]: A })).urlsOf('fortune-service')).toEqual([B]);
+  expect(await (await discovering({ [`${STATIC}.fortune-service`]: inCode })).urlsOf('fortune-service')).toEqual([B]);
 });
 
 test('a static instance has an id and metadata, and follows its file unless that is broken', async () => {
