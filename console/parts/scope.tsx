@@ -36,7 +36,7 @@ export function ReceiptNotice({ subject, receipt: { applied, failed } }: { subje
     );
   }
   return (
-    <p class="notice" role="status" title={applied.join('\n')}>
+    <p class="notice outcome" role="status" title={applied.join('\n')}>
       {text}
     </p>
   );
@@ -44,7 +44,7 @@ export function ReceiptNotice({ subject, receipt: { applied, failed } }: { subje
 
 export function Failure({ text }: { text: string }): VNode {
   return (
-    <p class="notice bad" role="alert">
+    <p class="notice outcome bad" role="alert">
       {text}
     </p>
   );

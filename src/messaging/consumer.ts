@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { ConfirmChannel, ConsumeMessage } from 'amqplib';
 import { MAX_DELAY_MS, type Timer } from '../clock.js';
+import { Acknowledgements } from './acknowledgements.js';
 import type { Subscription } from './api.js';
 import type { Connection } from './connection.js';
 import { Link } from './link.js';
@@ -28,7 +29,8 @@ export interface Turn {
 export class Consumer implements Subscription {
   readonly link: Link;
   /** What the broker has sent ahead. The prefetch bounds it. */
-  #waiting: { message: ConsumeMessage; channel: ConfirmChannel; signal: AbortSignal }[] = [];
+  #waiting: { message: ConsumeMessage; acks: Acknowledgements; signal: AbortSignal }[] = [];
+  #acks: Acknowledgements | undefined;
   #running = 0;
   #unfinished = 0;
   #onFinished: (() => void) | undefined;
@@ -80,6 +82,7 @@ export class Consumer implements Subscription {
   abandon(): Promise<void> {
     this.#keepAlive?.cancel();
     this.#becomeReady();
+    this.#acks?.flush();
     return this.link.close();
   }
 
@@ -88,7 +91,8 @@ export class Consumer implements Subscription {
     const stint = new AbortController();
     // Each message that waits for a retry listens.
     setMaxListeners(0, stint.signal);
-    this.#stint = stint;
+    const acks = new Acknowledgements(channel);
+    [this.#stint, this.#acks] = [stint, acks];
     channel.once('close', () => {
       this.#waiting = [];
       stint.abort();
@@ -97,7 +101,8 @@ export class Consumer implements Subscription {
     await channel.consume(await source.queueOn(channel), (message) => {
       if (!message) return this.link.renew('the queue is gone');
       if (stint.signal.aborted) return;
-      this.#waiting.push({ message, channel, signal: stint.signal });
+      acks.delivered(message);
+      this.#waiting.push({ message, acks, signal: stint.signal });
       this.#next();
     });
   }
@@ -106,11 +111,11 @@ export class Consumer implements Subscription {
     while (this.#running < this.limits.maxConcurrent) {
       const next = this.#waiting.shift();
       if (!next) return;
-      void this.#take(next.message, next.channel, next.signal);
+      void this.#take(next.message, next.acks, next.signal);
     }
   }
 
-  async #take(message: ConsumeMessage, channel: ConfirmChannel, signal: AbortSignal): Promise<void> {
+  async #take(message: ConsumeMessage, acks: Acknowledgements, signal: AbortSignal): Promise<void> {
     let isRunning = true;
     const stepAside = (): void => {
       if (!isRunning) return;
@@ -120,13 +125,7 @@ export class Consumer implements Subscription {
     };
     this.#running++;
     this.#unfinished++;
-    const isDone = await this.process({ message, signal, stepAside });
-    try {
-      if (isDone) channel.ack(message);
-      else channel.nack(message);
-    } catch {
-      // The channel is gone, and the broker delivers the message again.
-    }
+    acks.settle(message, await this.process({ message, signal, stepAside }));
     stepAside();
     if (--this.#unfinished === 0) this.#onFinished?.();
   }
