@@ -62,9 +62,9 @@ export interface Management {
    * Makes a winston logger of your own follow a category, and gives its lines the trace ids. Returns the logger.
    *
    * @example
-   * const log = management.adopt('shop', winston.createLogger({ transports }));
+   * const log = management.adoptWinston('shop', winston.createLogger({ transports }));
    */
-  adopt<Adopted extends WinstonLogger>(name: string, logger: Adopted): Adopted;
+  adoptWinston<Adopted extends WinstonLogger>(name: string, logger: Adopted): Adopted;
 
   /** The ids that a line logged here and now would carry. Undefined outside a span. */
   currentTrace(): LogTrace | undefined;

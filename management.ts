@@ -181,7 +181,7 @@ export function createManagement(options: ManagementOptions = {}): Management {
       onChange: (listener) => settings.onChange(listener),
     },
     logger: (...category) => logging.loggers.get(...category),
-    adopt(category, logger) {
+    adoptWinston(category, logger) {
       logging.adopt(category, logger, tracing.current);
       return logger;
     },

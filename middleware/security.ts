@@ -43,8 +43,9 @@ export interface Security {
  * const security = createSecurity(management);
  * app.get('/orders', security.require({ scopes: ['orders.read'] }), (req, res) => res.json(security.principal(req).name));
  */
-export function createSecurity({ settings, logger }: Host): Security {
-  const log = logger('steelcap.security');
+export function createSecurity(management: Host): Security {
+  const { settings } = management;
+  const log = management.logger('steelcap.security');
   const verifier = new JwtVerifier(
     () => settings.read(jwtSettings),
     clock,

@@ -84,7 +84,7 @@ test('with signal-exit loaded and a reader that lags, closing still writes every
     `
     (await import('signal-exit')).onExit(() => {});
     const { createLogger, transports } = (await import('winston')).default;
-    const own = management.adopt('own', createLogger({ transports: [new transports.File({ filename: new URL('own.log', import.meta.url).pathname })] }));
+    const own = management.adoptWinston('own', createLogger({ transports: [new transports.File({ filename: new URL('own.log', import.meta.url).pathname })] }));
     management.onClose(() => {
       for (let n = 1; n <= 5000; n++) for (const log of [own, management.logger('shop')]) log.info('line ' + n);
     });`,

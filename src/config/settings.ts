@@ -20,7 +20,7 @@ const MISSING = 'missing';
 export interface PublicSettings {
   /** Any key's text, your own keys too, with placeholders filled in. */
   get(key: string): string | undefined;
-  /** The typed values of a declared section. This is how the optional parts read theirs. */
+  /** @internal The optional parts read their sections so. Only this package can declare one. */
   read<S extends Section>(section: S, name?: string): Values<S>;
   /** Calls the listener after each reload. Returns the function that removes it. */
   onChange(listener: () => void): () => void;

@@ -2,7 +2,7 @@ import { refuseUnknown } from '../errors.js';
 import type { ServiceInstance } from './instance.js';
 
 /** How one request to an instance went. */
-export interface Exchange {
+export interface RequestOutcome {
   readonly instance: ServiceInstance;
   /** Until the answer's headers, or the error. */
   readonly durationMs: number;
@@ -21,7 +21,7 @@ export interface Balancer {
   /** The instances are of one service, sorted by id. Those that are set aside are not among them. */
   choose(instances: readonly [ServiceInstance, ...ServiceInstance[]]): ServiceInstance | Promise<ServiceInstance>;
   /** Told once of each request that it chose an instance for. */
-  record?(exchange: Exchange): unknown;
+  record?(outcome: RequestOutcome): unknown;
 }
 
 /** The most services whose turns, and whose failed instances, are remembered. */

@@ -1,27 +1,27 @@
 import { type Clock, within } from '../clock.js';
 import { callSafely } from '../errors.js';
 import { Outage, type Reporter } from '../outage.js';
-import { anyOf, type Balancer, type Exchange } from './balancers.js';
+import { anyOf, type Balancer, type RequestOutcome } from './balancers.js';
 import type { Instances, ServiceInstance } from './instance.js';
 
 /** A Redis client that has lost its server queues its commands, and answers none. */
-export const CHOOSE_MS = 250;
+const CHOOSE_MS = 250;
 /** After a failure the balancer is left alone for this long, so that neither waits nor its queue pile up. */
-export const REST_MS = 5000;
+const REST_MS = 5000;
 
 export interface Choice {
   readonly instance: ServiceInstance;
-  report(exchange: Exchange): void;
+  report(outcome: RequestOutcome): void;
 }
 
 /** Asks a balancer, and chooses at random while it fails or hangs, so that it cannot fail a request. */
 export function chooser(balancer: Balancer, clock: Clock, log: Reporter): (instances: Instances) => Promise<Choice> {
   const choosing = new Outage(log, "The balancer's choice");
   const recording = new Outage(log, "The balancer's record function");
-  const report = (exchange: Exchange): void =>
+  const report = (outcome: RequestOutcome): void =>
     callSafely(
       (each) => balancer.record?.(each),
-      exchange,
+      outcome,
       (error) => recording.failed(error),
     );
   let restsUntil = 0;

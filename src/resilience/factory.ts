@@ -1,3 +1,4 @@
+import { refuseUnknown } from '../errors.js';
 import { behaviourOf } from './behaviour.js';
 import { run } from './command.js';
 import { define } from './definition.js';
@@ -27,10 +28,9 @@ export interface CommandFactory {
   create(name: string): CommandRunner;
 }
 
-export function createFactory(
-  registry: Registry,
-  { defaults, named = {} }: CommandFactoryOptions = {},
-): CommandFactory {
+export function createFactory(registry: Registry, given: CommandFactoryOptions = {}): CommandFactory {
+  refuseUnknown('commandFactory', given, ['defaults', 'named']);
+  const { defaults, named = {} } = given;
   const runners = new Map<string, CommandRunner>();
 
   const createRunner = (name: string): CommandRunner => {

@@ -36,7 +36,7 @@ describe('a winston logger', () => {
   test('appears with its own level, follows changes, and leaves outputs with their own level alone', async () => {
     const { management, setLevel, listed } = await start();
     const [all, errors] = [sink(), sink()];
-    const log = management.adopt('legacy', create({ level: 'warn' }, all, { ...errors, level: 'error' }));
+    const log = management.adoptWinston('legacy', create({ level: 'warn' }, all, { ...errors, level: 'error' }));
     const child = log.child({ part: 1 });
     const heard = () => {
       for (const level of ['error', 'info', 'debug', 'silly']) child.log(level, level);
@@ -60,7 +60,7 @@ describe('a winston logger', () => {
   test("gets the trace ids, and the caller's objects are not changed", async () => {
     const { management, inRequest } = await start();
     const out = sink();
-    const log = management.adopt(
+    const log = management.adoptWinston(
       'legacy',
       create({ format: winston.format.combine(winston.format.errors({ stack: true }), winston.format.json()) }, out),
     );
@@ -75,8 +75,10 @@ describe('a winston logger', () => {
 
   test("with syslog's levels follows the settings, and a pino logger is pointed the right way", async () => {
     const { management } = await start({ 'logging.level.root': 'WARN' });
-    expect(management.adopt('legacy', create({ levels: winston.config.syslog.levels }, sink())).level).toBe('warning');
-    expect(() => management.adopt('p', pino() as any)).toThrow(/steelcap\/pino/);
+    expect(management.adoptWinston('legacy', create({ levels: winston.config.syslog.levels }, sink())).level).toBe(
+      'warning',
+    );
+    expect(() => management.adoptWinston('p', pino() as any)).toThrow(/steelcap\/pino/);
   });
 });
 

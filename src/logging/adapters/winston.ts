@@ -30,7 +30,7 @@ const adopted = new WeakSet<WinstonLogger>();
  */
 export function adoptWinston(logger: WinstonLogger, host: Host): void {
   if (typeof logger?.write !== 'function' || !logger.levels) {
-    throw new TypeError('adopt takes a logger from winston.createLogger(); for pino, see steelcap/pino');
+    throw new TypeError('adoptWinston takes a logger from winston.createLogger(); for pino, see steelcap/pino');
   }
   if (adopted.has(logger)) throw new Error('This winston logger has already been adopted');
   adopted.add(logger);
