@@ -17,6 +17,7 @@ export function encode<Payload>(
     persistent: true,
   };
   if ((beforeSend?.(message) as unknown) instanceof Promise) throw new TypeError('beforeSend must not be asynchronous');
+  for (const name in message.headers) checkHeader(name, message.headers[name]);
   const { payload } = message;
   const isText = typeof payload === 'string' && format !== 'json';
   if (format === 'text' && !isText)
@@ -31,6 +32,14 @@ export function encode<Payload>(
     persistent: message.persistent,
   };
   return { payload, body: Buffer.from(text), properties };
+}
+
+/** RabbitMQ answers NaN or Infinity by ending the connection, which all senders share, each time that it is sent again. */
+function checkHeader(name: string, value: unknown): void {
+  if (typeof value === 'number' && !Number.isFinite(value))
+    throw new TypeError(`The header ${name} holds ${value}; expected a finite number`);
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return;
+  for (const each of Object.values(value)) checkHeader(name, each);
 }
 
 /** What cannot be read now cannot be read later, so every failure is a `RejectMessageError`. */

@@ -78,6 +78,8 @@ test.each<[string, (messaging: any) => unknown]>([
   ['a value that JSON can hold', (m) => m.queue('q').send(undefined)],
   ['encode bytes as base64', (m) => m.queue('q').send(Buffer.from('x'))],
   ['The format is text', (m) => m.queue('q', { format: 'text' }).send(1)],
+  ['The header n holds NaN', (m) => m.queue('q').send(1, { headers: { n: Number('x') } })],
+  ['The header n holds Infinity', (m) => m.queue('q').send(1, { headers: { n: [{ deep: 1 / 0 }] } })],
   ['must not be asynchronous', (m) => m.queue('q', { beforeSend: async () => {} }).send(1)],
 ])('a mistake is named: %s', async (message, act) => {
   const { messaging } = await stranded();
