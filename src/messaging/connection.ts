@@ -7,6 +7,8 @@ import type { Dial } from './client.js';
 
 /** The longest that closing waits for the broker's goodbye. */
 export const GOODBYE_MS = 1000;
+/** A connection or channel that has lasted this long has not failed for the reason that the one before it did. */
+export const STEADY_MS = 5000;
 
 /** From 100 ms up to 5 s, and at random down to half, so that a fleet does not come back all at once. */
 export function backoffMs(failures: number): number {
@@ -70,9 +72,11 @@ export class Connection {
       this.#socket = new AbortController();
       const broker = this.brokers[turn % this.brokers.length] as Broker;
       const cause = await this.dial(broker, this.purpose, this.#socket.signal).then(
-        (model) => {
-          failures = 0;
-          return this.#use(model);
+        async (model) => {
+          const openedAt = this.clock.now();
+          const end = await this.#use(model);
+          if (this.clock.now() - openedAt > STEADY_MS) failures = 0;
+          return end;
         },
         (error: unknown) => error,
       );

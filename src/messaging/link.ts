@@ -2,11 +2,8 @@ import { context, ROOT_CONTEXT } from '@opentelemetry/api';
 import type { ChannelModel, ConfirmChannel } from 'amqplib';
 import { pause, within } from '../clock.js';
 import { Outage } from '../outage.js';
-import { backoffMs, type Connection, GOODBYE_MS } from './connection.js';
+import { backoffMs, type Connection, GOODBYE_MS, STEADY_MS } from './connection.js';
 import { declare, type Topology } from './topology.js';
-
-/** A channel that has lasted this long has not failed for the reason that the one before it did. */
-const STEADY_MS = 5000;
 
 interface Use {
   /** The subject of its log lines, such as "Consuming orders". */
