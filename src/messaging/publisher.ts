@@ -63,8 +63,8 @@ export class Publisher {
       };
       const refusal = this.#refusalOf(body);
       if (refusal) return settle(refusal);
-      // Without an exchange of our own, only this makes the broker say that the queue is gone.
-      properties.mandatory = !this.topology.exchange;
+      // Only this makes the broker say that a queue of ours is gone. It would otherwise confirm, and drop the message.
+      properties.mandatory = Boolean(this.topology.queues?.length);
       const message = { key, body, properties, dueAt: clock.now() + this.limits.timeoutMs, settle };
       this.#pending.add(message);
       this.#unsent.add(message);

@@ -36,6 +36,16 @@ it('declares its exchange and queues again when it reconnects', async () => {
   await eventually(() => news.publish('again').then(() => [alone[0], grouped[0]])).toEqual(['again', 'again']);
 });
 
+it("declares a required group's deleted queue again, and loses nothing that is published meanwhile", async () => {
+  const [{ messaging }, name, channel] = [await service(), uniqueName(), await bare()];
+  const news = messaging.destination(name, { requiredGroups: ['g'] });
+  await news.publish(1);
+  await channel.deleteQueue(`${name}.g`);
+  await news.publish(2);
+  const handled = await collect(news, { group: 'g' });
+  await eventually(() => handled).toEqual([2]);
+});
+
 it('brings one key to one partition, in order even through retries', async () => {
   const [{ messaging }, name] = [await service({ 'spring.cloud.stream.instance-index': 2 }), uniqueName()];
   const orders = messaging.destination<{ key: string; n: number }>(name, {
