@@ -48,6 +48,7 @@ export function carryFleet(host: Host, connection: Connection): Link | undefined
       },
       onOpen: greet,
     });
-  connection.onUnblocked(() => hasDropped && greet());
+  // What the broker has held back may by now be too old to be accepted.
+  connection.onUnblocked(greet);
   return link;
 }

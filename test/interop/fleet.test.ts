@@ -1,4 +1,5 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { MAX_AGE_MS } from '../../src/control/envelope.js';
 import { numbers } from '../support/logs.js';
 import { TOKEN } from '../support/service.js';
 import { screenshot } from './support/browser.js';
@@ -6,7 +7,7 @@ import { goTo, openConsole, press, signIn } from './support/console-page.js';
 import { eventually } from './support/eventually.js';
 import { uniqueName, useBroker } from './support/messaging.js';
 
-const { service, bare } = useBroker();
+const { broker, service, bare } = useBroker();
 
 async function instance(name: string, config = {}) {
   const served = await service({ 'management.fleet.secret': 's'.repeat(32), ...config }, { name });
@@ -52,6 +53,21 @@ describe('fleet control', () => {
     expect((await post({ configuredLevel: 'ERROR' })).status).toBe(202);
     first.link.set('pass');
     await eventually(levels).toEqual(['ERROR', 'ERROR']);
+  });
+
+  it('spreads a change that a full broker has held until it was too old', async () => {
+    const { all, post, levels } = await fleet(2);
+    await broker.control('set_disk_free_limit', '1000000GB');
+    try {
+      await post({ configuredLevel: 'DEBUG' });
+      await eventually(all[0]!.health).toMatchObject({ details: { error: 'low on disk' } });
+      const { now } = Date;
+      const later = vi.spyOn(Date, 'now').mockImplementation(() => now() + 2 * MAX_AGE_MS);
+      onTestFinished(() => later.mockRestore());
+    } finally {
+      await broker.control('set_disk_free_limit', '1MB');
+    }
+    await eventually(levels).toEqual(['DEBUG', 'DEBUG']);
   });
 
   it('ignores an instance with another secret', async () => {
