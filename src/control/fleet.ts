@@ -12,7 +12,7 @@ import type { State } from './shared-state.js';
 /** The way between an application's instances. It may lose messages while it is not connected. */
 export interface FleetTransport {
   isConnected(): boolean;
-  /** Sends to the instance with this id, or else to all. It must not throw. */
+  /** Sends to the instance with this id, or else to all, this one included. It must not throw. */
   send(message: string, to: string | undefined): void;
 }
 
@@ -33,7 +33,7 @@ export interface Receipt {
 /** Each kind but the last two carries the whole state, so any one of them makes up for all that was lost before. */
 type Message = { readonly from: string; readonly state?: State } & (
   | { readonly type: 'hello' | 'welcome' }
-  | { readonly type: 'change'; readonly request: string; readonly subject: Subject }
+  | { readonly type: 'change'; readonly request: string; readonly subject: Subject; readonly hasLeft: boolean }
   | { readonly type: 'answer'; readonly request: string; readonly problem: string | undefined }
   | { readonly type: 'bye' }
 );
@@ -69,8 +69,8 @@ export class Fleet implements FleetMember {
     this.#envelope = new Envelope(parts.key, `${parts.name}\nfleet-1`, parts.clock);
   }
 
+  /** The members stay known, so that a change reports those that have yet to come back from the same outage. */
   connected(): void {
-    this.members.clear();
     this.#welcomedAt = this.parts.clock.now() + WELCOME_MS;
     this.#send({ type: 'hello', from: this.id, state: this.parts.state.state });
   }
@@ -84,6 +84,7 @@ export class Fleet implements FleetMember {
     try {
       const message = this.#envelope.open(text);
       if (message.from !== this.id) this.#handle(message);
+      else if (message.type === 'change') this.#requests.get(message.request)?.(this.id, undefined);
     } catch (error) {
       const { clock, log } = this.parts;
       if (clock.now() < this.#warnsAt) return;
@@ -97,7 +98,8 @@ export class Fleet implements FleetMember {
     const { state, clock, settings } = this.parts;
     const subject = state.adopt(kind, names, by);
     const request = randomUUID();
-    const change = { type: 'change', from: this.id, request, subject, state: state.state } as const;
+    const hasLeft = this.#hasLeft;
+    const change = { type: 'change', from: this.id, request, subject, hasLeft, state: state.state } as const;
     if (!this.transport.isConnected()) {
       // The transport must know that it has something to make up for.
       this.#send(change);
@@ -109,9 +111,11 @@ export class Fleet implements FleetMember {
 
     const problems = new Map<string, string | undefined>([[this.id, undefined]]);
     const silent = (): string[] => [...this.members].filter((id) => !problems.has(id));
+    let wasCarried = false;
     const answered = new Promise<void>((resolve) => {
       const check = (): void => void (clock.now() >= this.#welcomedAt && silent().length === 0 && resolve());
       this.#requests.set(request, (from, problem) => {
+        wasCarried = true;
         problems.set(from, problem);
         check();
       });
@@ -123,9 +127,10 @@ export class Fleet implements FleetMember {
     this.#requests.delete(request);
 
     // One that has crashed is waited for only once. One that is merely slow is known again when it answers.
+    // If not even our own copy has come back, the silence is the transport's, and says nothing about them.
     for (const id of silent()) {
       problems.set(id, `no answer within ${timeoutMs} ms`);
-      this.members.delete(id);
+      if (wasCarried) this.members.delete(id);
     }
     const results = [...problems].sort(([a], [b]) => (a < b ? -1 : 1));
     return {
@@ -138,7 +143,8 @@ export class Fleet implements FleetMember {
     const { state } = this.parts;
     const { from } = message;
     this.members.delete(from);
-    if (message.type !== 'bye') this.members.add(from);
+    const hasLeft = message.type === 'bye' || (message.type === 'change' && message.hasLeft);
+    if (!hasLeft) this.members.add(from);
     if (this.members.size > MAX_MEMBERS) this.members.delete(this.members.values().next().value as string);
     if (message.state) state.merge(message.state);
 
@@ -151,6 +157,7 @@ export class Fleet implements FleetMember {
   }
 
   #send(message: Message, to?: string): void {
-    if (!this.#hasLeft) this.transport.send(this.#envelope.seal(message), to);
+    // Requests are served for a while after leaving, and their changes must not end with this instance.
+    if (!this.#hasLeft || message.type === 'change') this.transport.send(this.#envelope.seal(message), to);
   }
 }

@@ -177,6 +177,42 @@ test('an instance where a later change stands says so', async () => {
   expect((await receipt).failed).toEqual([{ instance: b.fleet.id, reason: 'a later change stands there' }]);
 });
 
+/** Two that know each other, and the receipt for a change of the first's that only `hearers` get. */
+function pair() {
+  const [settings, outbox] = [fleetSettings(), [] as string[]];
+  const [a, b] = [node(settings, outbox), node(settings, outbox)];
+  b.fleet.connected();
+  a.fleet.receive(outbox[0]!);
+  const change = async (...hearers: (typeof a)[]) => {
+    const receipt = a.set('a', 'DEBUG');
+    for (let next = outbox.length - 1; next < outbox.length; next++) {
+      for (const { fleet } of hearers) fleet.receive(outbox[next]!);
+    }
+    await a.clock.advance(2000);
+    return receipt;
+  };
+  return { a, b, change, silence: [{ instance: b.fleet.id, reason: 'no answer within 2000 ms' }] };
+}
+
+test('a silent instance is forgotten, but not while it may be the transport that hangs', async () => {
+  const { a, change, silence } = pair();
+  const receipts = [await change(), await change(), await change(a), await change(a)];
+  expect(receipts.map(({ failed }) => failed)).toEqual([silence, silence, silence, []]);
+});
+
+test('the first to reconnect after an outage still misses the others', async () => {
+  const { a, change, silence } = pair();
+  a.fleet.connected();
+  expect((await change(a)).failed).toEqual(silence);
+});
+
+test('an instance that is closing spreads the changes that it still takes, and is not waited for again', async () => {
+  const { a, b, change } = pair();
+  a.fleet.leave();
+  expect((await change(a, b)).failed).toEqual([]);
+  expect([b.active(), b.fleet.members.size]).toEqual([{ a: 'DEBUG' }, 0]);
+});
+
 test('only so many members are remembered', () => {
   const { fleet, clock } = node(fleetSettings(), []);
   const envelope = new Envelope(SECRET, 'shop\nfleet-1', clock);
