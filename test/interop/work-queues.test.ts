@@ -7,7 +7,7 @@ import { application, run, start } from '../support/script.js';
 import { eventually } from './support/eventually.js';
 import { uniqueName, useBroker } from './support/messaging.js';
 
-const { broker, service, bare } = useBroker();
+const { broker, service, bare, secured } = useBroker();
 const quickly = { retry: { delayMs: 20 } };
 const gate = () => {
   let open = () => {};
@@ -133,6 +133,38 @@ describe('sending', () => {
     expect(await logged()).toContain('ACCESS_REFUSED');
     const pages = await Promise.all(['health', 'env', 'configprops'].map((id) => operator.get(`/actuator/${id}`)));
     expect([await logged(), ...pages.map(({ text }) => text)].join()).not.toContain('hunter2');
+  });
+});
+
+describe('TLS', () => {
+  it('refuses a certificate that it does not trust, unless told not to check', async () => {
+    const config = { 'spring.rabbitmq.addresses': `amqps://127.0.0.1:${(await secured()).port}` };
+    await eventually((await service(config)).logged).toContain('DEPTH_ZERO_SELF_SIGNED_CERT');
+    const { messaging } = await service({ ...config, 'spring.rabbitmq.ssl.validate-server-certificate': false });
+    const name = uniqueName();
+    await messaging.queue(name).send('private');
+    await drain(name, 1);
+  });
+
+  it('trusts an authority that Node is given, and lets a script end once it is done', async () => {
+    const { port, cert } = await secured();
+    const cwd = application({
+      'ca.pem': cert,
+      'main.js': `import { createManagement } from 'steelcap';
+        import { createMessaging } from 'steelcap/messaging';
+        const queue = createMessaging(createManagement()).queue('${uniqueName()}');
+        const job = queue.consume((text) => { console.log(text); job.close(); });
+        await queue.send('private');`,
+    });
+    const env = {
+      NODE_EXTRA_CA_CERTS: 'ca.pem',
+      SPRING_RABBITMQ_ADDRESSES: `127.0.0.1:${port}`,
+      SPRING_RABBITMQ_SSL_ENABLED: 'true',
+    };
+    expect(await start(['main.js'], { cwd, env }).ended).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('private'),
+    });
   });
 });
 

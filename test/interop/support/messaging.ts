@@ -1,5 +1,9 @@
 import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { type AddressInfo, createConnection } from 'node:net';
+import { createServer } from 'node:tls';
 import { type ChannelModel, type ConfirmChannel, connect } from 'amqplib';
+import { generate } from 'selfsigned';
 import { beforeAll, onTestFinished } from 'vitest';
 import { createMessaging } from '../../../messaging.js';
 import { startRabbit } from '../../support/rabbitmq.js';
@@ -31,5 +35,22 @@ export function useBroker() {
     onTestFinished(() => model.close().catch(() => {}));
     return (await model.createConfirmChannel()).on('error', () => {});
   }
-  return { broker, service, bare };
+
+  /** A port at which the broker is behind TLS, with a certificate for 127.0.0.1 that signs itself. */
+  async function secured() {
+    const { private: key, cert } = await generate([{ name: 'commonName', value: 'broker' }], {
+      keyType: 'ec',
+      algorithm: 'sha256',
+      extensions: [{ name: 'subjectAltName', altNames: [{ type: 7, ip: '127.0.0.1' }] }],
+    });
+    const server = createServer({ key, cert }, (client) => {
+      const peer = createConnection(broker.port, '127.0.0.1').on('error', () => client.destroy());
+      client.on('error', () => {}).once('close', () => peer.destroy());
+      client.pipe(peer).pipe(client);
+    }).listen(0, '127.0.0.1');
+    onTestFinished(() => void server.close());
+    await once(server, 'listening');
+    return { port: (server.address() as AddressInfo).port, cert };
+  }
+  return { broker, service, bare, secured };
 }
