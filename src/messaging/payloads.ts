@@ -16,7 +16,7 @@ export function encode<Payload>(
     id: randomUUID(),
     persistent: true,
   };
-  if ((beforeSend?.(message) as unknown) instanceof Promise) throw new TypeError('beforeSend must not be asynchronous');
+  synchronous('beforeSend', beforeSend?.(message));
   for (const name in message.headers) checkHeader(name, message.headers[name]);
   const { payload } = message;
   const isText = typeof payload === 'string' && format !== 'json';
@@ -55,8 +55,15 @@ export function decode<Payload>(
     throw new RejectMessageError('The body is not valid JSON');
   }
   try {
-    return parse ? parse(payload) : (payload as Payload);
+    return parse ? synchronous('parse', parse(payload)) : (payload as Payload);
   } catch (error) {
     throw new RejectMessageError(`The payload is not valid: ${messageOf(error)}`, { cause: error });
   }
+}
+
+function synchronous<Result>(hook: string, result: Result): Result {
+  if (!(result instanceof Promise)) return result;
+  // Nobody waits for it, so its rejection would end the process.
+  result.catch(() => {});
+  throw new TypeError(`${hook} must not be asynchronous`);
 }

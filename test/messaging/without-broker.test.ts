@@ -80,7 +80,7 @@ test.each<[string, (messaging: any) => unknown]>([
   ['The format is text', (m) => m.queue('q', { format: 'text' }).send(1)],
   ['The header n holds NaN', (m) => m.queue('q').send(1, { headers: { n: Number('x') } })],
   ['The header n holds Infinity', (m) => m.queue('q').send(1, { headers: { n: [{ deep: 1 / 0 }] } })],
-  ['must not be asynchronous', (m) => m.queue('q', { beforeSend: async () => {} }).send(1)],
+  ['must not be asynchronous', (m) => m.queue('q', { beforeSend: () => Promise.reject(new Error('late')) }).send(1)],
 ])('a mistake is named: %s', async (message, act) => {
   const { messaging } = await stranded();
   await expect(async () => act(messaging)).rejects.toThrow(message);
@@ -105,6 +105,13 @@ test.each([
   const { body, properties } = encode<unknown>(payload, {}, { format });
   expect([properties.contentType, body.toString()]).toEqual([contentType, text]);
   expect(decode({ content: body, properties } as any, { format })).toEqual(payload);
+});
+
+test('an asynchronous parse lets no payload through unchecked, and its rejection does not end the process', () => {
+  const message = { content: Buffer.from('x'), properties: {} } as any;
+  expect(() => decode(message, { parse: () => Promise.reject(new Error('late')) })).toThrow(
+    'parse must not be asynchronous',
+  );
 });
 
 test('the waits between attempts grow up to their limit', async () => {
