@@ -19,7 +19,13 @@ import { checkSettings, groupSettings, healthSettings } from './src/health/setti
 import { lifecycleSettings } from './src/lifecycle.js';
 import { debugTokenSettings } from './src/logging/debug-tokens.js';
 import { loggingSettings, rotationSettings } from './src/logging/settings.js';
-import { listenerSettings, messagingSettings, rabbitSettings, turbineSettings } from './src/messaging/settings.js';
+import {
+  listenerSettings,
+  messagingSettings,
+  partitionSettings,
+  rabbitSettings,
+  turbineSettings,
+} from './src/messaging/settings.js';
 import {
   breakerSettings,
   collapserSettings,
@@ -74,6 +80,7 @@ export const SECTIONS = [
   rabbitSettings,
   listenerSettings,
   messagingSettings,
+  partitionSettings,
   fleetSettings,
   turbineSettings,
 ] as const;

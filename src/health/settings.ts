@@ -65,5 +65,12 @@ export const checkSettings = defineSection({
       default: 1000,
       description: 'If a tenth of the recent turns were later than this, the check is `DOWN`.',
     },
+    rabbitEnabled: {
+      key: 'rabbit.enabled',
+      type: boolean,
+      default: true,
+      fixed: true,
+      description: 'Whether `createMessaging` adds the `rabbit` check.',
+    },
   },
 });

@@ -7,7 +7,7 @@ import { checkPayloadOptions, sender } from './sender.js';
 import { checkBrokerName } from './topology.js';
 import type { Traffic } from './traffic.js';
 
-export const MAX_PARTITIONS = 1000;
+const MAX_PARTITIONS = 1000;
 
 /** The names and routing keys here are those of Spring Cloud Stream's RabbitMQ binder. */
 export function destination<Payload>(

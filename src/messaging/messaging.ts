@@ -1,4 +1,5 @@
 import { systemClock as clock } from '../clock.js';
+import { checkSettings } from '../health/settings.js';
 import type { Messaging } from './api.js';
 import { brokersOf } from './brokers.js';
 import { amqpDialer } from './client.js';
@@ -7,7 +8,7 @@ import { destination } from './destination.js';
 import { carryFleet } from './fleet-transport.js';
 import type { Host } from './host.js';
 import { brokerHealth, observeTraffic } from './monitoring.js';
-import { messagingSettings } from './settings.js';
+import { partitionSettings } from './settings.js';
 import { Traffic } from './traffic.js';
 import { pushToTurbine } from './turbine.js';
 import { workQueue } from './work-queue.js';
@@ -21,10 +22,11 @@ import { workQueue } from './work-queue.js';
  * await messaging.queue('reprice').send({ sku: 'tea' });
  */
 export function createMessaging(management: Host): Messaging {
-  const { reportsHealth, instanceIndex } = management.settings.read(messagingSettings);
+  const { instanceIndex } = management.settings.read(partitionSettings);
   const [brokers, dial] = [brokersOf(management.settings), amqpDialer(management)];
   const log = management.logger('steelcap.messaging');
-  if (reportsHealth) management.health('rabbit', () => brokerHealth(traffic, ownLinks));
+  if (management.settings.read(checkSettings).rabbitEnabled)
+    management.health('rabbit', () => brokerHealth(traffic, ownLinks));
 
   const connect = (purpose: string) => new Connection(purpose, brokers, dial, clock, log);
   const traffic = new Traffic(management, connect('publishing'), () => connect('consuming'), clock, log);

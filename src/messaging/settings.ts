@@ -143,20 +143,19 @@ export const messagingSettings = defineSection({
       fixed: true,
       description: 'The most messages that may wait for it, for each queue or destination.',
     },
+  },
+});
+
+export const partitionSettings = defineSection({
+  title: 'Partitions',
+  prefix: 'spring.cloud.stream',
+  settings: {
     instanceIndex: {
       key: 'instance-index',
-      aliases: ['spring.cloud.stream.instance-index', 'vcap.application.instance_index'],
+      aliases: ['vcap.application.instance_index'],
       type: integer(0),
       fixed: true,
       description: 'The partition that this instance reads, unless code says otherwise.',
-    },
-    reportsHealth: {
-      key: 'health.enabled',
-      aliases: ['management.health.rabbit.enabled'],
-      type: boolean,
-      default: true,
-      fixed: true,
-      description: 'Whether there is the health check `rabbit`.',
     },
   },
 });

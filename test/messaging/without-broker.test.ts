@@ -34,6 +34,11 @@ test('a message that is not confirmed in time fails with the cause, and the outa
   expect((await management.checkHealth()).components.rabbit!.status).toBe('DOWN');
 });
 
+test('the health check can be turned off', async () => {
+  const { management } = await stranded({ 'management.health.rabbit.enabled': false });
+  expect((await management.checkHealth()).components).not.toHaveProperty('rabbit');
+});
+
 test('a message that is too large is refused, and so is one over the bytes that may wait', async () => {
   const queue = (await stranded()).messaging.queue('jobs');
   await expect(queue.send('x'.repeat(MAX_BODY_BYTES + 1))).rejects.toThrow('the limit is 16777216');

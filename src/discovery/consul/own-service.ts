@@ -3,7 +3,7 @@ import type { Values } from '../../config/declaration.js';
 import { SettingsError } from '../../config/settings-error.js';
 import { originOf } from '../../http-url.js';
 import type { Host } from '../backend.js';
-import { endpointsOf, listenerOf } from '../self.js';
+import { endpointsOf, listenerOf } from '../own-address.js';
 import { consulDiscoverySettings } from './settings.js';
 
 type Config = Values<typeof consulDiscoverySettings>;

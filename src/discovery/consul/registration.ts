@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { pause, repeat, within } from '../../clock.js';
 import { Outage } from '../../outage.js';
 import { LEAVE_MS, type Surroundings } from '../backend.js';
-import { failingChecks } from '../self.js';
+import { failingChecks } from '../own-health.js';
 import type { Ask } from './agent.js';
 import { metadataOf, ownService, ttlMsOf } from './own-service.js';
 import { consulDiscoverySettings } from './settings.js';

@@ -2,7 +2,7 @@ import cluster from 'node:cluster';
 import type { Addresses } from '../../admin/addresses.js';
 import { originOf } from '../../http-url.js';
 import type { Host } from '../backend.js';
-import { endpointsOf, listenerOf } from '../self.js';
+import { endpointsOf, listenerOf } from '../own-address.js';
 import { eurekaInstanceSettings } from './settings.js';
 
 const DATA_CENTER = { '@class': 'com.netflix.appinfo.InstanceInfo$DefaultDataCenterInfo', name: 'MyOwn' };

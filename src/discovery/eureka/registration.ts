@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { repeat, within } from '../../clock.js';
 import { Outage } from '../../outage.js';
 import { LEAVE_MS, type Surroundings } from '../backend.js';
-import { failingChecks } from '../self.js';
+import { failingChecks } from '../own-health.js';
 import { ownRecord } from './own-record.js';
 import type { Ask } from './servers.js';
 import { eurekaInstanceSettings, eurekaSettings } from './settings.js';

@@ -3,7 +3,6 @@ import { hostname, networkInterfaces } from 'node:os';
 import type { Addresses } from '../admin/addresses.js';
 import { STARTUP } from '../admin/application.js';
 import { hostAndPort, originOf } from '../http-url.js';
-import type { Host } from './backend.js';
 
 /** What the server is bound to, before the settings have their say. */
 export interface Listener {
@@ -52,15 +51,4 @@ export function endpointsOf(addresses: Addresses, serviceOrigin: string) {
       startup: STARTUP,
     },
   };
-}
-
-/**
- * The names of the checks that fail. Those on the registry itself are left out: a service that went down because
- * another had would take the whole fleet with it, and two that watch each other would never come up.
- */
-export async function failingChecks(host: Host, exclude: readonly string[]): Promise<string[]> {
-  const { components } = await host.checkHealth({ exclude });
-  return Object.entries(components)
-    .filter(([, { status }]) => ['DOWN', 'OUT_OF_SERVICE'].includes(status))
-    .map(([name]) => name);
 }
