@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { settingsFrom } from '../support/settings.js';
 
 const read = (name: string, content: string | Buffer) => settingsFrom({ files: { [name]: content } }).get;
+const latin1 = (text: string) => Buffer.from(text, 'latin1');
 
 const SAMPLES = {
   'application.yml': '# note\nshop:\n  name: Café\n  version: 1.10\n  tags: [a, b]\n',
@@ -32,11 +33,27 @@ test('no-break spaces from a web page indent YAML as spaces do', () => {
 });
 
 test('a legacy code page passes in comments, and is refused in a value', () => {
-  expect(() => read('application.properties', Buffer.from('a=é', 'latin1'))).toThrow(/:1 .*save the file as UTF-8/);
-  expect(read('application.yml', Buffer.from('# é\na: b', 'latin1'))('a')).toBe('b');
-  expect(() => read('application.yml', Buffer.from('\na: é', 'latin1'))).toThrow(
-    /application.yml:2 .*save the file as UTF-8/,
+  expect(read('application.yml', latin1('# é\na: b'))('a')).toBe('b');
+  expect(() => read('application.yml', latin1('\na: é'))).toThrow(/application.yml:2 .*save the file as UTF-8/);
+});
+
+test('.properties may be in Latin-1, in whole or line by line', () => {
+  const get = read(
+    'application.properties',
+    Buffer.concat([latin1('# \x96\r\nü=Zoë \\\r\n  ß\r\n'), Buffer.from('b=é€')]),
   );
+  expect([get('ü'), get('b')]).toEqual(['Zoë ß', 'é€']);
+});
+
+test.each([
+  ["Windows' euro sign", '\na=5 \x80'],
+  ['a mark that says UTF-8', '\xef\xbb\xbf\na=é'],
+])('.properties with %s is not taken for Latin-1', (_, text) => {
+  expect(() => read('application.properties', latin1(text))).toThrow(/:2 .*save the file as UTF-8/);
+});
+
+test.each(['#---\n# Orders\n#---', '  #---'])('the comment %j does not end the document of a profile', (comment) => {
+  expect(read('application.properties', `a=base\n#---\nspring.profiles=x\n${comment}\na=x`)('a')).toBe('base');
 });
 
 test('YAML anchors, merges and nulls', () => {

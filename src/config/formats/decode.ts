@@ -20,6 +20,19 @@ export function decode(bytes: Buffer): Decoded {
   };
 }
 
+/**
+ * Turns the lines that are not UTF-8 from Latin-1 into UTF-8. It goes by line, because Java's tools and other editors
+ * take turns at one file.
+ */
+export function fromLatin1(bytes: Buffer): Buffer {
+  const isMarked = bytes.subarray(0, 3).toString() === '\uFEFF';
+  if (isMarked || detect(bytes) !== 'utf-8' || isUtf8(bytes)) return bytes;
+  const lines = bytes.toString('latin1').split(/(?<=[\r\n])/);
+  // Latin-1 has no letters from 0x80 to 0x9F, so a line that uses them is in another code page.
+  const isLatin1 = (line: string): boolean => !isUtf8(Buffer.from(line, 'latin1')) && !/[\x80-\x9f]/.test(line);
+  return Buffer.concat(lines.map((line) => Buffer.from(line, isLatin1(line) ? 'utf8' : 'latin1')));
+}
+
 /** A settings file starts with ASCII, so without a mark the place of the zero bytes tells the encoding. */
 function detect(bytes: Buffer): string {
   const head = bytes.subarray(0, 4).toString('hex');

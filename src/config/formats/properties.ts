@@ -14,13 +14,19 @@ export function parseProperties(text: string, file: string): Entry[][] {
   for (let index = 0; index < lines.length; index++) {
     const origin = `${file}:${index + 1}`;
     let line = (lines[index] as string).trimStart();
-    if (/^[#!]---\s*$/.test(line)) documents.push([]);
+    if (isSeparator(lines, index)) documents.push([]);
     if (line === '' || /^[#!]/.test(line)) continue;
     while (continues(line)) line = line.slice(0, -1) + (lines[++index] ?? '').trimStart();
     const [, key = '', value = ''] = COLON_KEY.exec(line) ?? JAVA_KEY.exec(line) ?? [];
     documents.at(-1)?.push({ key: unescaped(key, origin), value: unescaped(value, origin), origin });
   }
   return documents;
+}
+
+/** One that is indented, or stands beside a comment of its own kind, only decorates. */
+function isSeparator(lines: string[], index: number): boolean {
+  const [, mark] = /^([#!])---\s*$/.exec(lines[index] as string) ?? [];
+  return mark !== undefined && ![lines[index - 1], lines[index + 1]].some((line) => line?.startsWith(mark));
 }
 
 /** An odd number of backslashes at its end joins a line to the next. */

@@ -3,7 +3,7 @@ import { basename, extname } from 'node:path';
 import { codeOf } from '../../errors.js';
 import { SettingsError } from '../settings-error.js';
 import { type Entry, Source } from '../source.js';
-import { decode } from './decode.js';
+import { decode, fromLatin1 } from './decode.js';
 import { parseJson } from './json.js';
 import { parseProperties } from './properties.js';
 import { parseYaml } from './yaml.js';
@@ -26,7 +26,9 @@ export function readSettingsFile(path: string): Source[] {
   const parse = PARSERS[extname(path).toLowerCase()];
   if (!parse) throw new SettingsError(`${file} is not a settings file; expected one of ${EXTENSIONS.join(', ')}`);
 
-  const { text, lossy } = decode(readBytes(path));
+  const bytes = readBytes(path);
+  // Latin-1 is the encoding that Java gives this one format.
+  const { text, lossy } = decode(parse === parseProperties ? fromLatin1(bytes) : bytes);
   const documents = parse(text, file);
   // Which code page it is would be a guess. In a comment that does no harm.
   const garbled = lossy && documents.flat().find(({ key, value }) => (key + value).includes('\uFFFD'));
