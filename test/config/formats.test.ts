@@ -61,6 +61,17 @@ test('YAML anchors, merges and nulls', () => {
   expect(['own.x', 'own.y', 'none', 'word'].map(get)).toEqual(['1', '3', '', 'null']);
 });
 
+test('a YAML key replaces a merged list or map whole, and an earlier merge outranks a later one', () => {
+  const yaml =
+    'a: &a {list: [1, 2], map: {x: 1}, n: a}\nb: &b {n: b, m: b}\nown: {<<: [*a, *b], list: [3], map: {y: 2}}';
+  const keys = ['own.list', 'own.map.x', 'own.map.y', 'own.n', 'own.m'];
+  expect(keys.map(read('application.yml', yaml))).toEqual(['3', undefined, '2', 'a', 'b']);
+});
+
+test("YAML's own tags are passed over", () => {
+  expect(['a', 'b'].map(read('application.yml', 'a: !!str 007\nb: !!int 7'))).toEqual(['007', '7']);
+});
+
 test('.properties escapes and documents', () => {
   expect(read('application.properties', 'a.token:c2Vj==')('a.token')).toBe('c2Vj==');
   const get = read('application.properties', 'a\\ b=\\u00e9\\t\\\\\nu:http://h?q=1\n#---\nspring.profiles=x\nu=no');
@@ -75,7 +86,11 @@ test.each([
   ['application.yml', 'a: 1\na: 2', /application.yml:2 .*twice/],
   ['application.yml', 'a=1', /application.yml:1 .*key: value/],
   ['application.yml', 'password: *hunter2', /^(?!.*hunter2)application.yml:1/],
+  ['application.yml', 'a: 1\npassword: !hunter2', /^(?!.*hunter2)application.yml:2 .*starts with ! needs quotes/],
+  ['application.yml', 'a: {<<: b}', /<< takes only maps/],
   ['application.yml', 'a: &a {b: *a}', /nested over 32/],
+  ['application.yml', 'a: &a {<<: *a}', /nested over 32/],
+  ['application.json', '{"a":'.repeat(50_000), /application.json:1 .*nested over 32/],
   ['application.yml', `l0: &l0 x\n${bomb}`, /over 20000 values/],
   ['application.yml', `a: ${'x'.repeat(1024 * 1024)}`, /over 1048576 bytes/],
   ['application.json', '{\n"password": hunter2}', /^(?!.*hunter2)application.json:2/],

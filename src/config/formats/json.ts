@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type * as Jsonc from 'jsonc-parser';
 import { SettingsError } from '../settings-error.js';
-import type { Entry } from '../source.js';
+import { type Entry, MAX_DEPTH } from '../source.js';
 
 /** Reads JSON as .NET does: with comments and trailing commas. Numbers stay as written. */
 export function parseJson(text: string, file: string): Entry[][] {
@@ -14,6 +14,9 @@ export function parseJson(text: string, file: string): Entry[][] {
     if (typeof path[0] !== 'string') fail(line, 'expected an object at the top');
     entries.push({ key: path.join('.'), value, origin: `${file}:${line + 1}` });
   };
+  const enter = (path: Jsonc.JSONPath, line: number): void => {
+    if (path.length >= MAX_DEPTH) fail(line, `it is nested over ${MAX_DEPTH} levels deep`);
+  };
   const lists: { path: Jsonc.JSONPath; entriesBefore: number }[] = [];
 
   jsonc.visit(
@@ -22,7 +25,11 @@ export function parseJson(text: string, file: string): Entry[][] {
       onLiteralValue(value, offset, length, line, _column, path) {
         add(path(), typeof value === 'number' ? text.slice(offset, offset + length) : String(value ?? ''), line);
       },
-      onArrayBegin(_offset, _length, _line, _column, path) {
+      onObjectBegin(_offset, _length, line, _column, path) {
+        enter(path(), line);
+      },
+      onArrayBegin(_offset, _length, line, _column, path) {
+        enter(path(), line);
         lists.push({ path: path(), entriesBefore: entries.length });
       },
       onArrayEnd(_offset, _length, line) {

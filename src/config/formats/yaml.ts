@@ -37,20 +37,33 @@ export function parseYaml(text: string, file: string): Entry[][] {
     if (error) fail(error.pos[0], PROBLEMS[error.code] ?? error.code.toLowerCase().replaceAll('_', ' '));
     const entries: Entry[] = [];
 
-    const visit = (node: unknown, path: string[], offset: number | undefined, depth: number): void => {
+    /** Checks a node against the limits, and follows it if it is an alias. */
+    const enter = (node: unknown, offset: number | undefined, depth: number): unknown => {
       if (depth > MAX_DEPTH) fail(offset, `it is nested over ${MAX_DEPTH} levels deep`);
       if (++visited > MAX_ENTRIES) fail(offset, `it holds over ${MAX_ENTRIES} values`);
-      if (yaml.isAlias(node)) {
-        visit(node.resolve(document) ?? fail(node.range?.[0], ALIAS_HINT), path, offset, depth + 1);
-      } else if (yaml.isMap(node)) {
-        // Merged entries go first, so that the map's own keys replace them.
-        const merged = node.items.filter(({ key }) => String(key) === '<<');
-        for (const { value } of merged) {
-          for (const each of yaml.isSeq(value) ? value.items.toReversed() : [value]) {
-            visit(each, path, offset, depth + 1);
-          }
-        }
-        for (const { key, value } of node.items.filter((pair) => !merged.includes(pair))) {
+      // Unquoted, `!prod` is a tag on an empty value.
+      if (yaml.isNode(node) && node.tag?.startsWith('!')) fail(offset, 'a value that starts with ! needs quotes');
+      return yaml.isAlias(node) ? (node.resolve(document) ?? fail(node.range?.[0], ALIAS_HINT)) : node;
+    };
+
+    /** A map's own key replaces a merged one whole, and so does that of an earlier merge. */
+    const pairsOf = (map: Yaml.YAMLMap, offset: number | undefined, depth: number): Map<string, Yaml.Pair> => {
+      const own = new Map(map.items.map((pair) => [String(pair.key), pair]));
+      const merge = own.get('<<');
+      if (!merge) return own;
+      own.delete('<<');
+      const given = enter(merge.value, offset, depth + 1);
+      const merged = (yaml.isSeq(given) ? given.items.toReversed() : [given]).flatMap((each) => {
+        const node = enter(each, offset, depth + 1);
+        return yaml.isMap(node) ? [...pairsOf(node, offset, depth + 1)] : fail(offset, '<< takes only maps');
+      });
+      return new Map([...merged.filter(([key]) => !own.has(key)), ...own]);
+    };
+
+    const visit = (given: unknown, path: string[], offset: number | undefined, depth: number): void => {
+      const node = enter(given, offset, depth);
+      if (yaml.isMap(node)) {
+        for (const { key, value } of pairsOf(node, offset, depth).values()) {
           visit(value, [...path, String(key)], yaml.isNode(key) ? key.range?.[0] : offset, depth + 1);
         }
       } else if (path.length === 0) {
