@@ -13,6 +13,12 @@ export function squashed(key: string): string {
   return segmentsOf(key).map(relaxed).join('');
 }
 
+/** Splits `list[1]`, `list.1`, `LIST_1` or `LIST_1_` into the list's key and the index. */
+export function itemOf(key: string): { list: string; index: number } | undefined {
+  const [, list, index] = /^(.*?)[.:_[]+(\d+)[\]_]?$/.exec(key) ?? [];
+  return list === undefined ? undefined : { list, index: Number(index) };
+}
+
 export function relaxed(word: string): string {
   return word.toLowerCase().replace(/[-_\s]/g, '');
 }

@@ -1,8 +1,13 @@
 import { type Declaration, hasName, isMap, keysOf, type Section, type Values } from './declaration.js';
-import { canonical, squashed } from './keys.js';
+import { canonical, itemOf, squashed } from './keys.js';
+import { withoutOutranked } from './outranked.js';
 import { expandPlaceholders } from './placeholders.js';
 import { SettingsError } from './settings-error.js';
 import type { Entry, Source } from './source.js';
+import { text } from './value-types.js';
+
+/** One value, or the items of a list. */
+type Found = Entry | Entry[];
 
 /** The settings at one moment: sources in order of strength, read as text or through declarations. */
 export class Snapshot {
@@ -19,8 +24,14 @@ export class Snapshot {
 
   /** A key's text with its placeholders filled in. A list reads as its items joined by commas. */
   get(key: string): string | undefined {
-    const entries = this.#find([key]);
-    return entries?.map((entry) => this.#expand(entry, false)).join(',');
+    const found = this.#find([key]);
+    return (
+      found &&
+      [found]
+        .flat()
+        .map((entry) => this.#expand(entry, false))
+        .join(',')
+    );
   }
 
   /**
@@ -52,43 +63,51 @@ export class Snapshot {
     return defaults;
   }
 
-  #find(keys: string[]): Entry[] | undefined {
+  #find(keys: string[]): Found | undefined {
     for (const source of this.sources) {
       for (const key of keys) {
-        const entry = source.get(key);
-        const entries = entry ? [entry] : source.items(key);
-        if (entries.length > 0) return entries;
+        const found = source.get(key) ?? itemsIn(source, key);
+        if (found) return found;
       }
     }
     return undefined;
   }
 
   #value(declaration: Declaration, keys: string[], name: string): unknown {
-    const entries = this.#find(keys.map((key) => key.replace('*', () => name)));
-    return entries && this.#parse(declaration, entries);
+    const found = this.#find(keys.map((key) => key.replace('*', () => name)));
+    return found && this.#parse(declaration, found);
   }
 
   #map(declaration: Declaration, keys: string[]): Map<string, unknown> {
-    const strongest = new Map<string, [string, Entry[]]>();
-    for (const source of this.sources) {
-      for (const [full, entry] of keys.flatMap((key) => [...source.below(key.replace(/\.\*\*$/, ''))])) {
+    const prefixes = keys.map((key) => key.replace(/\.\*\*$/, ''));
+    const parts = this.sources.map((source) => ({
+      source,
+      pairs: prefixes.flatMap((prefix) => [...source.below(prefix)]),
+    }));
+    const strongest = new Map<string, [string, Found]>();
+    // Only a map of text can hold lists of any shape. In one of levels, `worker.0` is a name.
+    for (const { source, pairs } of declaration.type === text ? withoutOutranked(parts) : parts) {
+      for (const [full, entry] of pairs) {
         // In a map of lists, `web.0` and `web.1` are the items of `web`.
         const rest = declaration.type.parseItems ? full.replace(/\.\d+$/, '') : full;
-        const entries = rest === full ? [entry] : source.items(entry.key.replace(/[\W_]+\d+]?$/, ''));
-        if (!strongest.has(canonical(rest)) && entries.length > 0) strongest.set(canonical(rest), [rest, entries]);
+        const found = rest === full ? entry : itemsIn(source, itemOf(entry.key)?.list ?? entry.key);
+        if (found && !strongest.has(canonical(rest))) strongest.set(canonical(rest), [rest, found]);
       }
     }
-    const values = [...strongest.values()].map(([rest, entries]) => [rest, this.#parse(declaration, entries)] as const);
+    const values = [...strongest.values()].map(([rest, found]) => [rest, this.#parse(declaration, found)] as const);
     return new Map(values.filter(([, value]) => value !== undefined));
   }
 
   /** An empty value leaves a setting unset, and makes a list empty. */
-  #parse({ type, secret }: Declaration, entries: Entry[]): unknown {
+  #parse({ type, secret }: Declaration, found: Found): unknown {
+    const entries = [found].flat();
     const texts = entries.map((entry) => this.#expand(entry, secret === true).trim());
     const [first = ''] = texts;
     if (texts.length === 1 && first === '' && !type.parseItems) return undefined;
 
-    const value = texts.length === 1 ? type.parse(first) : type.parseItems?.(texts);
+    // An item is never split at its commas, even where it is the only one.
+    const isItems = texts.length > 1 || (Array.isArray(found) && type.parseItems);
+    const value = isItems ? type.parseItems?.(texts) : type.parse(first);
     if (value !== undefined) return value;
     const { key, origin } = entries[0] as Entry;
     // A URL can carry a password or a token even where the setting is no secret.
@@ -100,4 +119,9 @@ export class Snapshot {
   #expand(entry: Entry, secret: boolean): string {
     return expandPlaceholders(entry, secret, (key) => this.sources.flatMap((source) => source.get(key) ?? []));
   }
+}
+
+function itemsIn(source: Source, key: string): Entry[] | undefined {
+  const items = source.items(key);
+  return items.length > 0 ? items : undefined;
 }

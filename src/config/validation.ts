@@ -1,5 +1,6 @@
 import { keysOf, type Section } from './declaration.js';
-import { canonical, distance, segmentsOf, squashed } from './keys.js';
+import { canonical, distance, itemOf, segmentsOf, squashed } from './keys.js';
+import { SettingsError } from './settings-error.js';
 import type { Snapshot } from './snapshot.js';
 import type { Entry, Source } from './source.js';
 
@@ -23,18 +24,19 @@ const namesBySnapshot = new WeakMap<Snapshot, Map<Section, Map<string, Entry>>>(
 
 /** Reads every declared setting that any source sets, which throws on a wrong value. Returns warnings for the rest. */
 export function validate(snapshot: Snapshot, sections: readonly Section[]): string[] {
-  const declared = sections.flatMap((section) => allKeysOf(section).map((key) => ({ section, key })));
+  const declared = sections.flatMap((section) => allKeysOf(section).map((each) => ({ section, ...each })));
   const names = new Map(sections.map((section) => [section, new Map<string, Entry>()]));
   const warnings: string[] = [];
 
   for (const source of snapshot.sources) {
-    const matchers = declared.map(({ section, key }) => ({ section, head: source.idOf(key.split('*')[0] ?? ''), key }));
+    const matchers = declared.map((each) => ({ ...each, head: source.idOf(each.key.split('*')[0] ?? '') }));
     for (const entry of source.entries) {
       const id = source.idOf(entry.key);
-      const matches = matchers.flatMap(({ section, head, key }) => {
+      const matches = matchers.flatMap(({ section, head, key, isList }) => {
         const match = id.startsWith(head) && matcherFor(key, source).exec(id);
-        return match ? { section, name: match[1] ?? '' } : [];
+        return match ? { section, isList, name: match[1] ?? '' } : [];
       });
+      if (matches.some(({ isList }) => isList)) refuseGap(entry, source);
       // Without segments, `…_WEB_BASE_PATH` could also be the path of an endpoint `webbase`. The shortest name is meant.
       const shortest = Math.min(...matches.map(({ name }) => name.length));
       for (const { section, name } of matches)
@@ -60,8 +62,21 @@ export function namesIn(snapshot: Snapshot, section: Section): ReadonlyMap<strin
   return namesBySnapshot.get(snapshot)?.get(section) ?? new Map();
 }
 
-function allKeysOf(section: Section): string[] {
-  return Object.values(section.settings).flatMap((declaration) => keysOf(section, declaration));
+function allKeysOf(section: Section): { key: string; isList: boolean }[] {
+  return Object.values(section.settings).flatMap((declaration) =>
+    keysOf(section, declaration).map((key) => ({ key, isList: declaration.type.parseItems !== undefined })),
+  );
+}
+
+/** .NET lets a source change one item of another's list. Here that item would be lost. */
+function refuseGap({ key, origin }: Entry, source: Source): void {
+  const item = itemOf(key);
+  // In a file, `team_2` is a name.
+  const isItem = item && (source.isEnvironment || /\.\d+$/.test(canonical(key)));
+  if (!isItem || item.index === 0 || source.get(`${item.list}.${item.index - 1}`)) return;
+  throw new SettingsError(
+    `${key} (${origin}) follows no item ${item.index - 1}; give the whole list in one place, numbered from 0`,
+  );
 }
 
 /** Matches the id of a declared key or of one of its list items, and captures the name in it. */

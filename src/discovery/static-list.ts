@@ -28,7 +28,7 @@ export function staticList({ settings }: Host): Backend {
 function servicesIn(values: ReadonlyMap<string, string>): Map<string, Instances> {
   const entries = new Map<string, Map<string, string>>();
   // The strongest come first, and must be written last.
-  for (const [key, value] of withoutOutranked(values).reverse()) {
+  for (const [key, value] of [...values].reverse()) {
     const [, number, ownField, service, index, field = ownField ?? 'uri'] = KEY.exec(key) ?? [];
     const items = index === undefined && service ? value.split(',') : [value];
     for (const [position, item] of items.entries()) {
@@ -46,18 +46,6 @@ function servicesIn(values: ReadonlyMap<string, string>): Map<string, Instances>
       ?.push(instance);
   }
   return new Map([...services].map(([name, instances]) => [name, inOrder(instances)]));
-}
-
-/** A value such as `orders=a,b` is a whole list, so the items that weaker sources give for that service are dropped. */
-function withoutOutranked(values: ReadonlyMap<string, string>): [string, string][] {
-  const complete = new Set<string>();
-  return [...values].filter(([key]) => {
-    const [, , , service, index] = KEY.exec(key) ?? [];
-    if (!service) return true;
-    if (complete.has(squashed(service))) return false;
-    if (index === undefined) complete.add(squashed(service));
-    return true;
-  });
 }
 
 function instanceOf(place: string, fields: ReadonlyMap<string, string>): ServiceInstance {

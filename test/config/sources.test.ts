@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { infoSettings } from '../../actuators/info.js';
 import { webSettings } from '../../middleware/settings.js';
 import { loggingSettings } from '../../src/logging/settings.js';
 import { commandSettings } from '../../src/resilience/settings.js';
@@ -32,6 +33,44 @@ describe('order of strength', () => {
       env: { Management__Endpoints__Actuator__Exposure__Include__0: 'x' },
     });
     expect(settings.read(webSettings).include).toEqual(['x']);
+  });
+
+  test.each([
+    { env: { Management__Endpoints__Web__Exposure__Exclude__1: 'env' } },
+    { config: { 'management.endpoints.web.exposure': { 'exclude[0]': 'a', 'exclude[2]': 'env' } } },
+    { config: { 'logging.group.web[1]': 'a' } },
+  ])('the list with a gap in %j is refused', (sources) => {
+    expect(() => settingsFrom(sources)).toThrow(/follows no item \d; give the whole list/);
+  });
+
+  test('a map of lists keeps the commas in an item, and takes each spelling of an index', () => {
+    const { settings } = settingsFrom({
+      config: { 'logging.group': { one: ['CN=a,OU=b'], team_2: 'a,b', web: ['x', 'y', 'z'] } },
+      env: { LOGGING_GROUP_WEB_0_: 'a', LOGGING_GROUP_WEB_1: 'b' },
+    });
+    expect(Object.fromEntries(settings.read(loggingSettings).groups)).toEqual({
+      one: ['CN=a,OU=b'],
+      team_2: ['a', 'b'],
+      web: ['a', 'b'],
+    });
+  });
+
+  test.each([
+    [{ 'info.a': [{ x: 1, y: 2 }, { x: 3 }], 'info.b': [4] }, { INFO_A_0_X: '5' }, { 'a.0.x': '5', 'b.0': '4' }],
+    [{ 'info.my-list': [1, 2] }, { INFO_MY_LIST: '3' }, { 'my.list': '3' }],
+    [{ 'info.a': '1,2' }, { INFO_A_0: '3' }, { 'a.0': '3' }],
+    [{ 'info.a': [1, 2] }, { INFO_A: '' }, {}],
+    [{ 'info.errors.404': 'a' }, { INFO_ERRORS_500: 'b' }, { 'errors.404': 'a', 'errors.500': 'b' }],
+  ])('in a map, %j under %j gives %j', (config, env, expected) => {
+    expect(Object.fromEntries(settingsFrom({ config, env }).settings.read(infoSettings).values)).toEqual(expected);
+  });
+
+  test('numbered loggers are no list', () => {
+    const { settings } = settingsFrom({
+      config: { 'logging.level.worker.1': 'WARN' },
+      env: { LOGGING_LEVEL_WORKER_0: 'DEBUG' },
+    });
+    expect([...settings.read(loggingSettings).levels.keys()]).toEqual(['worker.0', 'worker.1']);
   });
 
   test('configFile replaces the usual files, and must exist', () => {

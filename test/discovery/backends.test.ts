@@ -41,6 +41,22 @@ test.each([[A], [[A, A]], [[{ uri: A }]]])('a static list from the environment r
   expect(await (await discovering({ [`${STATIC}.fortune-service`]: inCode })).urlsOf('fortune-service')).toEqual([B]);
 });
 
+test.each([
+  [`${STATIC}.a`, [{ uri: A, metadata: { zone: 'eu' } }, { uri: A }], [{ uri: B }]],
+  [
+    'discovery.services',
+    [1, 3].map((port) => ({ serviceId: 'a', host: '127.0.0.1', port })),
+    [{ serviceId: 'a', uri: B }],
+  ],
+])('the items of %s in a file replace those in code whole', async (key, inCode, inFile) => {
+  const { discovery } = await discovering(
+    { [key]: inCode },
+    {},
+    { 'application.json': JSON.stringify({ [key]: inFile }) },
+  );
+  expect(await discovery.instances('a')).toEqual([{ id: B, service: 'a', url: B, metadata: {} }]);
+});
+
 test('a static instance has an id and metadata, and follows its file unless that is broken', async () => {
   const { discovery, root, operator, logged } = await discovering({});
   write(root, { 'application.yml': `${STATIC}.a: [{uri: '${A}', instance-id: one, metadata: {myZone: eu}}]` });
