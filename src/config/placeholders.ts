@@ -1,8 +1,12 @@
+import { canonical } from './keys.js';
+import { randomFor } from './random.js';
 import { SettingsError } from './settings-error.js';
 import type { Entry } from './source.js';
 
 /** Bounds what placeholders that repeat one another can expand to. */
 const MAX_LENGTH = 1_000_000;
+
+const STEELTOE = /^([\w.-]+(?::[\w.-]+)*)(?:(\?)|$)/;
 
 /**
  * Fills in `${key}` and `${key:default}`, which may nest. `\${` stands for a literal `${`.
@@ -23,21 +27,33 @@ export function expandPlaceholders(entry: Entry, secret: boolean, lookup: (key: 
       result +=
         text[start - 1] === '\\'
           ? text.slice(done, start - 1) + text.slice(start, end + 1)
-          : text.slice(done, start) + fill(text.slice(start + 2, end), within);
+          : text.slice(done, start) + fill(text.slice(start + 2, end), start, within);
       done = end + 1;
       if (result.length > MAX_LENGTH) fail(`expands to over ${MAX_LENGTH} characters`);
     }
     return result + text.slice(done);
   };
 
-  const fill = (placeholder: string, within: Entry[]): string => {
-    const colon = indexOutsideBraces(placeholder, ':', 0);
-    const key = expand(colon < 0 ? placeholder : placeholder.slice(0, colon), within);
+  /** Where the key ends and the default starts, or -1. Steeltoe's keys have colons in them. */
+  const keyEnd = (placeholder: string, { isJson }: Entry): number => {
+    const [, key, mark] = (isJson && STEELTOE.exec(placeholder)) || [];
+    if (key && mark) return key.length;
+    // The environment has no segments, so its `DB_HOST` would answer Spring's `${DB:host}`.
+    const isSet = key && lookup(key).some((each) => canonical(each.key) === canonical(key));
+    return isSet ? -1 : indexOutsideBraces(placeholder, ':', 0);
+  };
+
+  const fill = (placeholder: string, place: number, within: Entry[]): string => {
+    const holder = within.at(-1) as Entry;
+    const end = keyEnd(placeholder, holder);
+    const key = expand(end < 0 ? placeholder : placeholder.slice(0, end), within);
     const candidates = lookup(key);
     // Relaxed keys make `port: ${PORT:80}` name itself, so an entry never answers its own placeholder.
     const found = candidates.find((candidate) => !within.includes(candidate));
     if (found) return found.isLiteral ? found.value : expand(found.value, [...within, found]);
-    if (colon >= 0) return expand(placeholder.slice(colon + 1), within);
+    const random = randomFor(key, `${canonical(holder.key)} ${place}`);
+    if (random) return random;
+    if (end >= 0) return expand(placeholder.slice(end + 1), within);
     const shown = secret ? 'a placeholder' : `\${${key}}`;
     return candidates.length > 0
       ? fail(`uses ${shown}, which leads back to itself`)

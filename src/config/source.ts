@@ -9,6 +9,8 @@ export interface Entry {
   readonly origin: string;
   /** Set where `${` in the value is not a placeholder. */
   readonly isLiteral?: boolean;
+  /** Set where a placeholder may also be Steeltoe's `${a:b?default}`. */
+  readonly isJson?: boolean;
 }
 
 /** Bounds what a file can expand to through YAML aliases, and what a cyclic `config` object can. */

@@ -153,6 +153,35 @@ describe('placeholders', () => {
     ['${V:own default}', 'own default'],
   ])('%s', (value, expected) => expect(read(value)).toBe(expected));
 
+  test.each([
+    ['${Spring:Application:Name}', 'shop'],
+    ['${spring:application:name?other}', 'shop'],
+    ['${vcap:application:name?${spring:application:name}}', 'shop'],
+    ['${PORT?http://a:1}', 'http://a:1'],
+    ['${DB:host}', 'host'],
+    ['${DB:mysql://h/db?ssl=true}', 'mysql://h/db?ssl=true'],
+  ])("JSON takes Steeltoe's form beside Spring's: %s", (v, expected) => {
+    const files = { 'appsettings.json': JSON.stringify({ v, Spring: { Application: { Name: 'shop' } } }) };
+    expect(settingsFrom({ files, env: { DB_HOST: 'other' } }).get('v')).toBe(expected);
+  });
+
+  test('a random value differs from place to place, and outlasts a reload', () => {
+    const config = { a: '${random.value}', b: '${random.value}', copy: '${a}', n: '${random.int} ${random.long}' };
+    const { get, settings } = settingsFrom({ config: { ...config, id: '${nope:${random.uuid}}' } });
+    const first = get('a');
+    settings.reload();
+    expect(first).toMatch(/^[\da-f]{32}$/);
+    expect(['a', 'copy', 'b'].map((key) => get(key) === first)).toEqual([true, true, false]);
+    expect(get('id')).toMatch(/^[\da-f]{8}-[\da-f]{4}-4[\da-f]{3}-8[\da-f]{3}-[\da-f]{12}$/);
+    expect(get('n')).toMatch(/^-?\d+ -?\d+$/);
+  });
+
+  test('they expand to a million characters at most', () => {
+    const { get } = settingsFrom({ config: { a: 'x'.repeat(1000), b: '${a}'.repeat(1000), c: '${b}${a}' } });
+    expect(get('b')).toHaveLength(1_000_000);
+    expect(() => get('c')).toThrow('c (config option) expands to over 1000000 characters');
+  });
+
   test('one that is not set, or leads back to itself, names its key', () => {
     expect(() => read('${nope}')).toThrow('v (config option) uses ${nope}, which is not set');
     expect(() => settingsFrom({ config: { a: '${b}', b: '${a}' } }).get('a')).toThrow(/leads back to itself/);

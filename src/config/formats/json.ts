@@ -12,7 +12,7 @@ export function parseJson(text: string, file: string): Entry[][] {
   };
   const add = (path: Jsonc.JSONPath, value: string, line: number): void => {
     if (typeof path[0] !== 'string') fail(line, 'expected an object at the top');
-    entries.push({ key: path.join('.'), value, origin: `${file}:${line + 1}` });
+    entries.push({ key: path.join('.'), value, origin: `${file}:${line + 1}`, isJson: true });
   };
   const enter = (path: Jsonc.JSONPath, line: number): void => {
     if (path.length >= MAX_DEPTH) fail(line, `it is nested over ${MAX_DEPTH} levels deep`);
