@@ -10,6 +10,10 @@ export function isConditional(document: Source): boolean {
 
 /** Whether a document applies: it names no profile, or an expression such as `prod & !eu, staging` that holds. */
 export function appliesTo(document: Source, profiles: readonly string[]): boolean {
+  const platform = document.get('spring.config.activate.on-cloud-platform');
+  if (platform?.value) {
+    throw new SettingsError(`${platform.key} (${platform.origin}) is not supported; use on-profile for that document`);
+  }
   const condition = conditionOf(document);
   if (condition === undefined) return true;
   if (/[()]/.test(condition)) {

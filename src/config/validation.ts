@@ -17,6 +17,13 @@ const OUR_PREFIXES = [
   'spring.cloud.consul.discovery',
 ];
 
+/** Spring's ways to bring in more settings. Passed over in silence, they would leave those settings missing. */
+const UNSUPPORTED = [
+  [/^springprofiles(include\d*|default|group.+)$/, 'list the profiles in spring.profiles.active'],
+  [/^springconfig(import|location|additionallocation)\d*$/, 'use the configFile option, or a profile'],
+  [/^springapplicationjson$/, 'set each key by itself'],
+] as const;
+
 /** The environment also holds the application's own `MANAGEMENT_…` names, so only a near miss is reported there. */
 const NEAR_MISS = 2;
 
@@ -42,7 +49,10 @@ export function validate(snapshot: Snapshot, sections: readonly Section[]): stri
       for (const { section, name } of matches)
         if (name && name.length === shortest) names.get(section)?.set(name, entry);
 
-      if (matches.length > 0 || entry.value === '' || !isOurs(entry, source)) continue;
+      if (matches.length > 0 || entry.value === '') continue;
+      const [, remedy] = UNSUPPORTED.find(([keys]) => keys.test(squashed(entry.key))) ?? [];
+      if (remedy) warnings.push(`${entry.key} (${entry.origin}) is not supported, and has no effect; ${remedy}`);
+      if (!isOurs(entry, source)) continue;
       const nearest = nearestKey(
         entry,
         declared.map(({ key }) => key),

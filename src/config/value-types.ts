@@ -44,7 +44,7 @@ const MAX_INTEGER = 2 ** 31 - 1;
 export function integer(min: number, max = MAX_INTEGER): ValueType<number> {
   return {
     expected: `a whole number from ${min} to ${max}`,
-    parse: (value) => (/^[+-]?\d+(\.0+)?$/.test(value) ? between(+value, min, max) : undefined),
+    parse: (value) => (/^[+-]?\d+(_\d+)*(\.0+)?$/.test(value) ? between(numberIn(value), min, max) : undefined),
   };
 }
 
@@ -97,6 +97,7 @@ const SIZE_UNITS = {
   g: 2 ** 30,
   gb: 2 ** 30,
   gib: 2 ** 30,
+  tb: 2 ** 40,
 };
 
 /** Bytes. As in Spring, a `KB` is 1024 of them. */
@@ -146,8 +147,13 @@ export const pattern: ValueType<RegExp> = {
 };
 
 function withUnit(value: string, units: Record<string, number>): number {
-  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?)\s*([a-z]*)$/i.exec(value) ?? [];
-  return Number(amount) * (units[unit.toLowerCase()] ?? Number.NaN);
+  const [, amount, unit = ''] = /^(\d+(?:_\d+)*(?:\.\d+)?)\s*([a-z]*)$/i.exec(value) ?? [];
+  return numberIn(amount) * (units[unit.toLowerCase()] ?? Number.NaN);
+}
+
+/** Spring's YAML takes `60_000`. */
+function numberIn(digits: string | undefined): number {
+  return Number(digits?.replaceAll('_', ''));
 }
 
 function between(value: number, min: number, max: number): number | undefined {

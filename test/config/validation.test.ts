@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { boolean, duration, integer } from '../../src/config/value-types.js';
+import { boolean, duration, integer, size } from '../../src/config/value-types.js';
 import { settingsFrom } from '../support/settings.js';
 
 test('a wrong value names its key, its source and what was expected', () => {
@@ -41,12 +41,27 @@ test("the application's own keys and variables pass in silence, but a near miss 
   expect(warnings).toEqual(['LOGGING_FORMT (environment) is not a known setting; did you mean logging.format?']);
 });
 
+test.each([
+  [{ config: { 'spring.profiles.include': ['common'] } }, 'spring.profiles.active'],
+  [{ config: { 'spring.profiles.group.prod': 'db,mq' } }, 'spring.profiles.active'],
+  [{ config: { 'spring.config.import': 'optional:file:more.yml' } }, 'configFile'],
+  [{ env: { SPRING_APPLICATION_JSON: '{"password":"hunter2"}' } }, 'each key'],
+])('%j warns that it brings nothing in', (sources, remedy) => {
+  expect(settingsFrom(sources).warnings).toEqual([expect.stringMatching(`^(?!.*hunter2).*has no effect; .*${remedy}`)]);
+});
+
+test('a document for one cloud platform is refused, and not applied on all', () => {
+  const files = { 'application.yml': 'a: 1\n---\nspring.config.activate.on-cloud-platform: kubernetes\na: 2' };
+  expect(() => settingsFrom({ files })).toThrow('(application.yml:3) is not supported; use on-profile');
+});
+
 test('values as people write them', () => {
+  expect([integer(1).parse('10_000'), duration().parse('60_000'), size.parse('1TB')]).toEqual([1e4, 6e4, 2 ** 40]);
   expect(['True', 'YES', 'off', 'maybe'].map(boolean.parse)).toEqual([true, true, false, undefined]);
   expect(['250', '5s', '1.5 m', '2H', 'PT1M30S', '00:00:05', '1d'].map(duration().parse)).toEqual([
     250, 5000, 90_000, 7_200_000, 90_000, 5000, 86_400_000,
   ]);
-  for (const wrong of ['5x', '-1', 's', 'P', '1,000', '99d', '5 constructor'])
+  for (const wrong of ['5x', '-1', 's', 'P', '1,000', '1_', '99d', '5 constructor'])
     expect(duration().parse(wrong)).toBeUndefined();
   expect(['10', '10.0', '1.5', '0x10', '0'].map(integer(1).parse)).toEqual([10, 10, undefined, undefined, undefined]);
 });
