@@ -61,7 +61,10 @@ export function isOfKind({ label, tags }: Binding, kinds: readonly string[]): bo
 
 /** One credential as text, however its name is spelt. */
 export function credentialOf({ credentials }: Binding, name: string): string | undefined {
-  const value = Object.entries(credentials).find(([key]) => relaxed(key) === relaxed(name))?.[1];
+  return textOf(Object.entries(credentials).find(([key]) => relaxed(key) === relaxed(name))?.[1]);
+}
+
+function textOf(value: unknown): string | undefined {
   return ['string', 'number', 'boolean'].includes(typeof value) ? String(value) : undefined;
 }
 
@@ -76,7 +79,7 @@ export function matches({ name, instanceName, label, tags, credentials }: Bindin
     Object.entries(credentials).some(
       ([key, value]) =>
         /ur[il]s?$/i.test(key) &&
-        [value].flat().some((uri) => [`${scheme}:`, `${scheme}s:`].some((start) => String(uri).startsWith(start))),
+        [value].flat().some((uri) => [`${scheme}:`, `${scheme}s:`].some((start) => textOf(uri)?.startsWith(start))),
     );
   return (
     (query.name === undefined || [name, instanceName].includes(query.name)) &&
@@ -105,10 +108,10 @@ function fromCloudFoundry({ VCAP_SERVICES }: NodeJS.ProcessEnv): Binding[] {
       throw new SettingsError('VCAP_SERVICES must hold, for each offering, a list of services that have a name');
     }
     return instances.map(({ name, binding_name, instance_name, label, tags, credentials }) => ({
-      name: String(binding_name || name),
-      instanceName: String(instance_name || name),
-      label: String(label || offering),
-      tags: Array.isArray(tags) ? tags.map(String) : [],
+      name: textOf(binding_name) || name,
+      instanceName: textOf(instance_name) || name,
+      label: textOf(label) || offering,
+      tags: Array.isArray(tags) ? tags.flatMap((tag) => textOf(tag) ?? []) : [],
       credentials: isObject(credentials) ? credentials : {},
     }));
   });
