@@ -2,15 +2,28 @@ import { splitCredentials, withoutSlash } from '../http-url.js';
 import { maskSecrets } from '../secrets.js';
 
 const TIMEOUT_MS = 5000;
+const MAX_ANSWER_BYTES = 1024 * 1024;
 
 /** A peer's JSON object. No redirect is followed, and no error quotes the answer, which could hold a token. */
 export async function fetchJson(given: string, init: RequestInit = {}): Promise<Record<string, unknown>> {
   const { url, headers: credentials } = splitCredentials(given);
   const headers = { accept: 'application/json', ...credentials, ...init.headers };
   const response = await fetch(url, { ...init, headers, redirect: 'manual', signal: AbortSignal.timeout(TIMEOUT_MS) });
-  const body: unknown = await response.json().catch(() => undefined);
+  const body: unknown = await jsonOf(response).catch(() => undefined);
   if (response.ok && typeof body === 'object' && body !== null) return body as Record<string, unknown>;
   throw new PeerError(url, response.status);
+}
+
+/** Yields nothing for an answer that is too long. Leaving the loop ends its transfer. */
+async function jsonOf({ body }: Response): Promise<unknown> {
+  const chunks: Uint8Array[] = [];
+  let length = 0;
+  for await (const chunk of body ?? []) {
+    length += chunk.length;
+    if (length > MAX_ANSWER_BYTES) return undefined;
+    chunks.push(chunk);
+  }
+  return JSON.parse(new TextDecoder().decode(Buffer.concat(chunks)));
 }
 
 /** A peer has answered, but not with what was asked for. */
@@ -19,7 +32,9 @@ export class PeerError extends Error {
     url: string,
     readonly status: number,
   ) {
-    super(`${new URL(url).origin} answered ${status}${status < 300 ? ', but not with a JSON object' : ''}`);
+    super(
+      `${new URL(url).origin} answered ${status}${status < 300 ? ', but not with a JSON object of up to 1 MiB' : ''}`,
+    );
   }
 }
 
