@@ -1,4 +1,4 @@
-import type { Audit } from '../src/audit.js';
+import type { Audit } from '../src/security/audit.js';
 import { type Endpoint, EndpointError } from './endpoint.js';
 
 export function auditeventsEndpoint(audit: Audit): Endpoint {

@@ -1,4 +1,4 @@
-import type { Cache, Caches } from '../src/caches.js';
+import type { Cache, Caches } from '../src/diagnostics/caches.js';
 import { type Endpoint, EndpointError, type EndpointRequest } from './endpoint.js';
 
 /** Spring groups caches by their manager, and we have one. */

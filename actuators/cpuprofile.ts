@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import type { Lifecycle } from '../src/lifecycle.js';
+import type { Lifecycle } from '../src/lifecycle/lifecycle.js';
 import { downloader } from './download.js';
 import { type Endpoint, EndpointError } from './endpoint.js';
 

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
-import type { Lifecycle } from '../src/lifecycle.js';
-import { closeAll } from '../src/signals.js';
+import type { Lifecycle } from '../src/lifecycle/lifecycle.js';
+import { closeAll } from '../src/lifecycle/signals.js';
 import { type Endpoint, Reply } from './endpoint.js';
 
 export function shutdownEndpoint(lifecycle: Lifecycle): Endpoint {

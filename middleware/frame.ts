@@ -1,11 +1,11 @@
 import type { Request, Response } from 'express';
 import { EndpointError, Reply } from '../actuators/endpoint.js';
 import { publicManagementUrl } from '../src/admin/addresses.js';
-import type { Audit } from '../src/audit.js';
 import type { Settings } from '../src/config/settings.js';
 import { codeOf } from '../src/errors.js';
 import { pathOf } from '../src/http-url.js';
 import type { Logger } from '../src/logging/logger.js';
+import type { Audit } from '../src/security/audit.js';
 import type { Caller } from '../src/security/credentials.js';
 import { readBody } from './body.js';
 import { applyCors } from './cors.js';

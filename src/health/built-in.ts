@@ -1,7 +1,7 @@
 import { statfs } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import type { Settings } from '../config/settings.js';
-import type { Lifecycle } from '../lifecycle.js';
+import type { Lifecycle } from '../lifecycle/lifecycle.js';
 import type { EventLoop } from '../metrics/event-loop.js';
 import type { Registry } from '../resilience/registry.js';
 import type { HealthCheck } from './health.js';

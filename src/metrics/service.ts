@@ -1,5 +1,5 @@
 import type { Meter } from '@opentelemetry/api';
-import type { Caches } from '../caches.js';
+import type { Caches } from '../diagnostics/caches.js';
 import { LEVELS } from '../logging/levels.js';
 import type { Registry } from '../resilience/registry.js';
 import { COUNT } from '../resilience/stats/command-stats.js';

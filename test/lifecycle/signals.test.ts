@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { numbersIn, wholeLog } from './support/logs.js';
-import { application, start } from './support/script.js';
-import { peer } from './support/service.js';
+import { numbersIn, wholeLog } from '../support/logs.js';
+import { application, start } from '../support/script.js';
+import { peer } from '../support/service.js';
 
 const PATIENT = { timeout: 15_000 };
 

@@ -1,10 +1,10 @@
-import { type Clock, within } from './clock.js';
-import { defineSection } from './config/declaration.js';
-import type { Settings } from './config/settings.js';
-import { boolean, duration } from './config/value-types.js';
+import { type Clock, within } from '../clock.js';
+import { defineSection } from '../config/declaration.js';
+import type { Settings } from '../config/settings.js';
+import { boolean, duration } from '../config/value-types.js';
+import { messageOf } from '../errors.js';
+import type { Reporter } from '../outage.js';
 import { type Drainer, drainer, type Server } from './drain.js';
-import { messageOf } from './errors.js';
-import type { Reporter } from './outage.js';
 import { closeOnSignal } from './signals.js';
 
 export const lifecycleSettings = defineSection({

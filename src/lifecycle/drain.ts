@@ -1,7 +1,7 @@
 import type { Server as HttpServer } from 'node:http';
 import type { Server as HttpsServer } from 'node:https';
 import type { Socket } from 'node:net';
-import { type Clock, repeat } from './clock.js';
+import { type Clock, repeat } from '../clock.js';
 
 export type Server = HttpServer | HttpsServer;
 

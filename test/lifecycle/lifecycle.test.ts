@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { expect, test, vi } from 'vitest';
-import { run } from './support/script.js';
-import { serve } from './support/service.js';
+import { run } from '../support/script.js';
+import { serve } from '../support/service.js';
 
 async function withRequestInFlight(config = {}) {
   const service = await serve({ config });
