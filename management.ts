@@ -198,8 +198,9 @@ export function createManagement(options: ManagementOptions = {}): Management {
     on: (event, listener) => events.on(event, listener),
     hystrixEvents: () => hystrixEvents(registry),
     health: (component, check) => health.add(component, check),
-    checkHealth({ exclude = [] } = {}) {
-      const names = health.names.filter((each) => !exclude.includes(each));
+    async checkHealth(given = {}) {
+      refuseUnknown('checkHealth', given, ['exclude']);
+      const names = health.names.filter((each) => !given.exclude?.includes(each));
       return health.report(names, settings.read(healthSettings).timeoutMs);
     },
     cache(cacheName, cache) {

@@ -35,6 +35,9 @@ export function announce({ name, settings, clock, lifecycle, frame, mount, log }
     listensAt = resolve;
   });
 
+  // A service that closes before it has listened has no addresses, and nobody should wait for them.
+  lifecycle.onStop(() => listensAt({ url: undefined, ownUrl: undefined }));
+
   const startRegistering = (url: string | undefined, ownUrl?: string): void => {
     listensAt({ url, ownUrl });
     const describe = () =>

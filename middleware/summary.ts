@@ -13,9 +13,10 @@ export function exposureSummary({ exposed, basePath }: EndpointTable, snapshot: 
     return ids.length > 0 ? [`${ids.join(', ')} (${label})`] : [];
   };
   const what = [...listed(isGuardOn ? 'open' : 'open, because the guard is off', true), ...listed('guarded', false)];
+  const needsGuard = isGuardOn && exposed.every(({ toRead }) => toRead === 'none');
   const more = snapshot.read(webSettings).include.includes('*')
     ? ''
-    : '. For more, set management.endpoints.web.exposure.include and a guard such as management.security.token';
+    : `. For more, set management.endpoints.web.exposure.include${needsGuard ? ' and a guard such as management.security.token' : ''}`;
   return `Endpoints at ${basePath || '/'}: ${what.join('; ') || 'none'}${more}`;
 }
 
@@ -33,6 +34,10 @@ export function unknownEndpoints({ endpoints }: EndpointTable, snapshot: Snapsho
     const distanceTo = (id: string): number => distance(squashed(name), squashed(id));
     const [nearest = ''] = ids.toSorted((a, b) => distanceTo(a) - distanceTo(b));
     const isKnown = name === '*' || name === 'default' || distanceTo(nearest) === 0;
-    return isKnown ? [] : `${use}, but there is no such endpoint; did you mean ${nearest}?`;
+    if (isKnown) return [];
+    // Spring's `health.probes.enabled` and its like read as the setting of an endpoint `health.probes`.
+    const owner = ids.find((id) => squashed(id) === squashed(name.split('.')[0] ?? ''));
+    if (owner) return `${use}, but ${owner} has no such setting`;
+    return `${use}, but there is no such endpoint${distanceTo(nearest) <= 2 ? `; did you mean ${nearest}?` : ''}`;
   });
 }

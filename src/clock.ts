@@ -24,7 +24,8 @@ class SystemTimer implements Timer {
   #isReleasing = false;
 
   constructor(delayMs: number, run: () => void) {
-    this.#timeout = setTimeout(run, Math.min(Math.ceil(delayMs), MAX_DELAY_MS)).unref();
+    // A time that has already passed is no mistake here, but Node 22 and later warn of it.
+    this.#timeout = setTimeout(run, Math.min(Math.max(0, Math.ceil(delayMs)), MAX_DELAY_MS)).unref();
   }
 
   cancel(): void {

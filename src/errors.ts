@@ -24,6 +24,11 @@ export function refuseUnknown(name: string, options: object, known: readonly str
   if (unknown) throw new TypeError(`${name} has the unknown option ${unknown}; expected one of ${known.join(', ')}`);
 }
 
+/** So that the mistake shows where it is made, and not when the function is first needed. */
+export function checkFunction(what: string, given: unknown): void {
+  if (typeof given !== 'function') throw new TypeError(`${what} must be a function`);
+}
+
 /** Calls a user's function. What it throws, at once or as a promise, goes to `onError` and no further. */
 export function callSafely<Arg>(run: (arg: Arg) => unknown, arg: Arg, onError: (error: unknown) => void): void {
   try {

@@ -2,7 +2,7 @@ import { type Stats, statSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { type Clock, repeat } from '../clock.js';
-import { callSafely, messageOf } from '../errors.js';
+import { callSafely, checkFunction, messageOf } from '../errors.js';
 import type { Reporter } from '../outage.js';
 import { keysOf, type Section, type Values } from './declaration.js';
 import { type LoadOptions, load } from './load.js';
@@ -74,6 +74,7 @@ export class Settings {
 
   /** Returns the function that removes the listener. */
   onChange(listener: () => void): () => void {
+    checkFunction('A settings listener', listener);
     this.#listeners.add(listener);
     return () => void this.#listeners.delete(listener);
   }

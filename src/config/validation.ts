@@ -26,6 +26,8 @@ const UNSUPPORTED = [
 
 /** The environment also holds the application's own `MANAGEMENT_…` names, so only a near miss is reported there. */
 const NEAR_MISS = 2;
+/** A key that is further than this from all of ours is another library's, and a suggestion would mislead. */
+const MISSPELT = 3;
 
 const namesBySnapshot = new WeakMap<Snapshot, Map<Section, Map<string, Entry>>>();
 
@@ -58,7 +60,8 @@ export function validate(snapshot: Snapshot, sections: readonly Section[]): stri
         declared.map(({ key }) => key),
       );
       if (source.isEnvironment && nearest.distance > NEAR_MISS) continue;
-      warnings.push(`${entry.key} (${entry.origin}) is not a known setting; did you mean ${nearest.key}?`);
+      const advice = nearest.distance <= MISSPELT ? `; did you mean ${nearest.key}?` : ', and has no effect';
+      warnings.push(`${entry.key} (${entry.origin}) is not a known setting${advice}`);
     }
   }
 

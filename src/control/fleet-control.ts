@@ -1,5 +1,6 @@
 import type { Clock } from '../clock.js';
 import type { Settings } from '../config/settings.js';
+import { checkFunction } from '../errors.js';
 import type { Reporter } from '../outage.js';
 import { Fleet, type FleetTransport } from './fleet.js';
 import { fleetSettings } from './fleet-settings.js';
@@ -23,6 +24,8 @@ export class FleetControl {
   /** Returns nothing without a secret, because anyone on the transport could then force circuits. */
   join(transport: FleetTransport): Fleet | undefined {
     const { name, levels, circuits, settings, clock, log } = this.parts;
+    checkFunction("A transport's isConnected", transport?.isConnected);
+    checkFunction("A transport's send", transport.send);
     if (this.fleet) throw new Error('This service has already joined its fleet');
     const { key } = settings.read(fleetSettings);
     if (!key) return undefined;

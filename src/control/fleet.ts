@@ -119,7 +119,7 @@ export class Fleet implements FleetMember {
         problems.set(from, problem);
         check();
       });
-      clock.after(Math.max(0, this.#welcomedAt - clock.now()) + 1, check);
+      clock.after(this.#welcomedAt - clock.now() + 1, check);
     });
     this.#send(change);
     const { timeoutMs } = settings.read(fleetSettings);

@@ -1,5 +1,5 @@
 import { type Clock, within } from '../clock.js';
-import { messageOf } from '../errors.js';
+import { checkFunction, messageOf } from '../errors.js';
 import { Serializer } from '../logging/serialize.js';
 import { checkName, withoutMarkup } from '../names.js';
 
@@ -40,7 +40,7 @@ export class Health {
   /** @param isOwn Our own details are shown as they are: a breaker named `getToken` is no secret. */
   add(name: string, check: HealthCheck, { isOwn = false } = {}): void {
     checkName('health check', name);
-    if (typeof check !== 'function') throw new TypeError(`The health check ${name} must be a function`);
+    checkFunction(`The health check ${name}`, check);
     if (this.#checks.has(name)) throw new Error(`A health check named ${name} already exists`);
     this.#checks.set(name, (context) => resultOf(check, context.signal, isOwn));
   }

@@ -2,7 +2,7 @@ import { type Clock, within } from '../clock.js';
 import { defineSection } from '../config/declaration.js';
 import type { Settings } from '../config/settings.js';
 import { boolean, duration } from '../config/value-types.js';
-import { messageOf } from '../errors.js';
+import { checkFunction, messageOf } from '../errors.js';
 import type { Reporter } from '../outage.js';
 import { type Drainer, drainer, type Server } from './drain.js';
 import { closeOnSignal } from './signals.js';
@@ -75,6 +75,7 @@ export class Lifecycle {
 
   /** Runs once the server listens, or at once if it already does. */
   onStart(hook: (server: Server) => unknown): void {
+    checkFunction('A start hook', hook);
     const server = this.#server;
     if (!this.#isStarted || !server) this.#startHooks.push(hook);
     else if (!this.isClosing) void this.#safely(() => hook(server));
@@ -82,11 +83,13 @@ export class Lifecycle {
 
   /** Runs as closing begins, while requests are still served. */
   onStop(hook: Hook): void {
+    checkFunction('A stop hook', hook);
     this.#stopHooks.push(hook);
   }
 
   /** Runs after the last request has ended. */
   onClose(hook: Hook): void {
+    checkFunction('A close hook', hook);
     this.#closeHooks.push(hook);
   }
 

@@ -3,6 +3,7 @@ import type { transport, Logger as WinstonLogger } from 'winston';
 import type { Clock } from '../clock.js';
 import type { Settings } from '../config/settings.js';
 import type { Cause, Change } from '../control/overrides.js';
+import { checkFunction } from '../errors.js';
 import { Outage } from '../outage.js';
 import { adoptWinston } from './adapters/winston.js';
 import { LogFiles } from './files/log-files.js';
@@ -71,7 +72,7 @@ export class Logging {
   }
 
   addProcessor(run: LogProcessor): void {
-    if (typeof run !== 'function') throw new TypeError('A log processor must be a function');
+    checkFunction('A log processor', run);
     const outage = this.#outage('A log processor');
     this.#pipeline.processors.push({ run, onError: (error) => outage.failed(error) });
   }

@@ -1,6 +1,6 @@
 import { type Clock, within } from '../clock.js';
 import type { Values } from '../config/declaration.js';
-import { refuseUnknown } from '../errors.js';
+import { checkFunction, refuseUnknown } from '../errors.js';
 import type { Logger } from '../logging/logger.js';
 import type { ConsumeOptions, MessageHandler, PayloadOptions, Subscription } from './api.js';
 import type { Connection } from './connection.js';
@@ -63,7 +63,7 @@ export class Traffic {
 
   consume<Payload>(intake: Intake<Payload>, handler: MessageHandler<Payload>, options: ConsumeOptions): Subscription {
     const { name } = intake;
-    if (typeof handler !== 'function') throw new TypeError(`The handler for ${name} must be a function`);
+    checkFunction(`The handler for ${name}`, handler);
     const config = withOptions(this.host.settings.read(listenerSettings), options, name);
     if (this.#isStopped) throw new Error(`${name} cannot be consumed, because the service is closing`);
     checkRoom(name, Math.max(this.#consumers.size, this.outcomes.has(name) ? 0 : this.outcomes.size));

@@ -21,6 +21,12 @@ const OPTIONS = [
   ...['isCallerError', 'fallback', 'lastGood', 'isFailure', 'cacheKey'],
 ];
 
+/** Forcing a circuit is for operators, so not every setting of a breaker is an option. */
+const BREAKER_OPTIONS = [
+  ...['name', 'enabled', 'minCalls', 'failurePercent', 'openMs', 'windowMs', 'windowCalls'],
+  ...['consecutiveFailures', 'slowMs', 'slowPercent'],
+];
+
 /** @param isolation What applies if the options ask for neither a pool nor a semaphore. */
 export function define(name: string, options: PolicyOptions, isolation?: 'SEMAPHORE'): Definition {
   const { timeoutMs, maxConcurrent, maxConcurrentFallbacks, group = name, pool, rateLimit = {} } = options;
@@ -37,6 +43,7 @@ export function define(name: string, options: PolicyOptions, isolation?: 'SEMAPH
   const { name: breakerName = name, ...breaker } = options.breaker ?? {};
   const { when: _when, ...retry } = options.retry ?? {};
   checkName('breaker', breakerName);
+  refuseUnknown(name, breaker, BREAKER_OPTIONS);
   refuseUnknown(name, pool ?? {}, ['name', 'size', 'maxQueue']);
 
   return {

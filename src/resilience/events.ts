@@ -1,4 +1,4 @@
-import { callSafely } from '../errors.js';
+import { callSafely, checkFunction } from '../errors.js';
 import type { CommandError, CommandRejectedError } from './errors.js';
 
 export type CallOutcome =
@@ -85,6 +85,10 @@ export class Events {
 
   /** Returns the function that removes the listener. */
   on<Name extends keyof Listeners>(name: Name, listener: (event: ResilienceEvents[Name]) => unknown): () => void {
+    if (!Object.hasOwn(this.listeners, name)) {
+      throw new TypeError(`There is no event ${name}; expected one of ${Object.keys(this.listeners).join(', ')}`);
+    }
+    checkFunction(`The listener for ${name}`, listener);
     const all: Record<Name, readonly unknown[]> = this.listeners;
     all[name] = [...all[name], listener];
     return () => {
