@@ -1,13 +1,13 @@
 import { OTLPTraceExporter as GrpcExporter } from '@opentelemetry/exporter-trace-otlp-grpc';
 import { OTLPTraceExporter as JsonExporter } from '@opentelemetry/exporter-trace-otlp-http';
 import { OTLPTraceExporter as ProtobufExporter } from '@opentelemetry/exporter-trace-otlp-proto';
-import { ZipkinExporter } from '@opentelemetry/exporter-zipkin';
 import { core, resources, tracing } from '@opentelemetry/sdk-node';
+import { systemClock } from '../clock.js';
 import type { Snapshot } from '../config/snapshot.js';
-import { splitCredentials } from '../http-url.js';
 import { Outage, type Reporter } from '../outage.js';
 import { createSampler } from './sampler.js';
 import { otelSettings, tracingSettings } from './settings.js';
+import { zipkinExporter } from './zipkin.js';
 
 const OTLP_EXPORTERS = { 'http/protobuf': ProtobufExporter, 'http/json': JsonExporter, grpc: GrpcExporter };
 
@@ -32,7 +32,7 @@ function* exporters(snapshot: Snapshot): Generator<[target: string, tracing.Span
   if (chosen?.includes('none')) return;
 
   if (chosen ? chosen.includes('zipkin') : zipkinEndpoint) {
-    yield ['Zipkin', new ZipkinExporter(zipkinEndpoint ? splitCredentials(zipkinEndpoint) : {})];
+    yield ['Zipkin', zipkinExporter(systemClock, zipkinEndpoint)];
   }
   const fromBase = otlpBase && otlpProtocol !== 'grpc' ? `${otlpBase.replace(/\/$/, '')}/v1/traces` : otlpBase;
   const otlpUrl = otlpEndpoint ?? fromBase;
