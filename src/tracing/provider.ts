@@ -1,3 +1,4 @@
+import { context, ROOT_CONTEXT } from '@opentelemetry/api';
 import { OTLPTraceExporter as GrpcExporter } from '@opentelemetry/exporter-trace-otlp-grpc';
 import { OTLPTraceExporter as JsonExporter } from '@opentelemetry/exporter-trace-otlp-http';
 import { OTLPTraceExporter as ProtobufExporter } from '@opentelemetry/exporter-trace-otlp-proto';
@@ -48,8 +49,9 @@ function watched(exporter: tracing.SpanExporter, reporter: Reporter, target: str
   return {
     export: (spans, done) =>
       exporter.export(spans, ({ code, error }) => {
-        if (code === core.ExportResultCode.SUCCESS) outage.succeeded();
-        else outage.failed(error);
+        const report = () => (code === core.ExportResultCode.SUCCESS ? outage.succeeded() : outage.failed(error));
+        // Each batch starts the next, so all would be reported in the trace of the request that started the first.
+        context.with(ROOT_CONTEXT, report);
         // Reported here; passing it on would make the flush at close fail too.
         done({ code: core.ExportResultCode.SUCCESS });
       }),

@@ -230,6 +230,15 @@ test('a collector that is down costs one warning', async () => {
   expect((await logged()).match(/Sending spans to Zipkin failed \(ECONNREFUSED\)/g)).toHaveLength(1);
 });
 
+test('a report on the collector is not put in the trace of the request that happened to start the batch', async () => {
+  vi.stubEnv('OTEL_BSP_SCHEDULE_DELAY', '10');
+  const { stranger, zipkin, logged } = await start();
+  await zipkin.stop();
+  await stranger.get('/call').set(W3C);
+  await expect.poll(logged, { timeout: 10_000 }).toContain('Sending spans to Zipkin failed');
+  expect(await logged()).toContain('steelcap.tracing : Sending spans');
+});
+
 test('with no exporter configured, no socket is opened', async () => {
   const { stdout } = await run(`
     import { Socket } from 'node:net';
