@@ -4,7 +4,7 @@ import { soak } from './run.js';
 import { judge } from './verdict.js';
 import { abandon } from './wait.js';
 
-/** Every log line is kept until the end, which for an hour is about 300 MB. */
+/** Every log line is kept until the end, which for an hour is about 200 MB. */
 const MAX_SECONDS = 3600;
 const NOTICES_SHOWN = 30;
 

@@ -8,6 +8,7 @@ import { getHeapSpaceStatistics } from 'node:v8';
 
 // Node's own list of active resources leaves out unreferenced timers and sockets, and most of ours are.
 const timers = new Set();
+let marked = [];
 createHook({
   init: (id, type) => type === 'Timeout' && timers.add(id),
   destroy: (id) => timers.delete(id),
@@ -28,8 +29,17 @@ dns.lookup = (host, ...rest) => {
 };
 
 process.on('unhandledRejection', (reason) => process.send({ rejection: inspect(reason) }));
-process.on('message', () => {
-  const reading = { heapBytes: heapBytes(), descriptors: readdirSync('/dev/fd').length, timers: timers.size };
+process.on('message', (request) => {
+  if (request === 'mark') {
+    marked = [...timers];
+    return;
+  }
+  const reading = {
+    heapBytes: heapBytes(),
+    descriptors: readdirSync('/dev/fd').length,
+    timers: timers.size,
+    lastingTimers: marked.filter((id) => timers.has(id)).length,
+  };
   process.send({ reading });
 });
 // The sample must not outlive a run that was killed, and the channel must not keep it alive.

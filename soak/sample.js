@@ -10,8 +10,8 @@ export const [UI, SERVICE] = ['fortune-ui', 'fortune-service'];
 
 const PROJECT = fileURLToPath(new URL('..', import.meta.url));
 const STOP_MS = 20_000;
-/** Longer than an idle connection is kept alive. */
-const REST_MS = 7000;
+/** Longer than an idle connection is kept alive. With the readings it outlasts every timeout and period too. */
+const REST_MS = 8000;
 const READINGS = 20;
 
 /** Settings are read beside the nearest `package.json`, so a copy of the sample runs, and the checkout stays as it is. */
@@ -64,6 +64,7 @@ export class Sample {
 
   /** What it holds at rest: the least of many readings, since its own traffic and its heartbeats never stop. */
   async measure() {
+    this.#child.send('mark');
     await sleep(REST_MS);
     this.#readings = [];
     for (let asked = 1; asked <= READINGS; asked++) {

@@ -22,6 +22,7 @@ function settingsFor({ Zipkin, OTLP, Admin, Eureka, RabbitMQ }) {
     'eureka.client': {
       'serviceUrl.defaultZone': `${Eureka.relay.url}/eureka/`,
       registryFetchIntervalSeconds: 1,
+      instanceInfoReplicationIntervalSeconds: 2,
       'eurekaServer.readTimeoutSeconds': 1,
     },
     'eureka.instance': { hostName: '127.0.0.1', leaseRenewalIntervalInSeconds: 1 },

@@ -15,11 +15,13 @@ export async function stallStreams(url, authorization) {
       'response',
       { signal },
     );
-    if (response.statusCode !== 200) throw new Error(`The Hystrix stream answered ${response.statusCode}`);
+    if (response.statusCode !== 200) throw new Error(`it answered ${response.statusCode}`);
     await once(response, 'data', { signal });
     return response.pause().socket.pause();
   };
-  const sockets = await Promise.all(Array.from({ length: CLIENTS }, stall));
+  const sockets = await Promise.all(Array.from({ length: CLIENTS }, stall)).catch((error) => {
+    throw new Error(`A client did not get the Hystrix stream (${error.message})`);
+  });
   return () => {
     for (const socket of sockets) socket.resetAndDestroy();
   };

@@ -1,5 +1,5 @@
-/** The reason for this much is in docs/soak.md. */
-export const HEAP_TOLERANCE_BYTES = 2 ** 20;
+/** How far each reading may rise. The reasons are in docs/soak.md. */
+export const TOLERANCES = { heapBytes: 2 ** 20, descriptors: 0, lastingTimers: 1, timers: 10 };
 
 const kib = (bytes) => `${Math.round(bytes / 1024)} KiB`;
 
@@ -8,10 +8,10 @@ export function judge(run) {
   const row = (name, text, isGood) => ({ name, text: String(text), isGood });
   const some = (name, count) => row(name, count, count > 0);
   const none = (name, count, example) => row(name, example ? `${count}, the first: ${example}` : count, count === 0);
-  const growth = (name, key, tolerance = 0, show = String) => {
+  const growth = (name, key, show = String) => {
     const [before, after] = [run.before?.[key], run.after?.[key]];
     if (before === undefined || after === undefined) return row(name, 'not measured', false);
-    return row(name, `${show(before)}, then ${show(after)}`, after - before <= tolerance);
+    return row(name, `${show(before)}, then ${show(after)}`, after - before <= TOLERANCES[key]);
   };
   const lost = run.lines.map((logged) => run.answered.filter((number) => !logged.has(number)).length);
 
@@ -26,9 +26,10 @@ export function judge(run) {
       lost.reduce((sum, count) => sum + count, 0),
     ),
     none('Unhandled rejections', run.rejections.length, run.rejections[0]),
-    growth('Heap', 'heapBytes', HEAP_TOLERANCE_BYTES, kib),
+    growth('Heap', 'heapBytes', kib),
     growth('Open sockets and files', 'descriptors'),
-    growth('Timers', 'timers'),
+    growth('Lasting timers', 'lastingTimers'),
+    growth('All timers', 'timers'),
     row('Standard error', run.stderr || 'empty', run.stderr === ''),
     row('Exit after SIGTERM', run.exit, run.exit === 0),
   ];

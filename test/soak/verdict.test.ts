@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
-import { HEAP_TOLERANCE_BYTES, judge } from '../../soak/verdict.js';
+import { judge, TOLERANCES } from '../../soak/verdict.js';
 
-const before = { heapBytes: 30e6, descriptors: 30, timers: 20 };
+const before = { heapBytes: 30e6, descriptors: 30, lastingTimers: 9, timers: 20 };
+const grown = (key: keyof typeof before) => ({ after: { ...before, [key]: before[key] + TOLERANCES[key] + 1 } });
 const clean = {
   rounds: 2,
   rotations: { ui: 3, service: 1 },
@@ -11,7 +12,7 @@ const clean = {
   fallbacks: 0,
   rejections: [],
   before,
-  after: { heapBytes: 30e6 + HEAP_TOLERANCE_BYTES, descriptors: 30, timers: 19 },
+  after: { ...before, heapBytes: 30e6 + TOLERANCES.heapBytes, timers: 19 },
   stderr: '',
   exit: 0,
 };
@@ -26,10 +27,11 @@ test.each([
   [{ fallbacks: 1 }, ['Fallback answers']],
   [{ lines: [new Set([1, 2]), new Set([1, 3])] }, ['Lost log lines']],
   [{ rejections: ['undefined'] }, ['Unhandled rejections']],
-  [{ after: { ...before, heapBytes: 30e6 + HEAP_TOLERANCE_BYTES + 1 } }, ['Heap']],
-  [{ after: { ...before, descriptors: 31 } }, ['Open sockets and files']],
-  [{ after: { ...before, timers: 21 } }, ['Timers']],
-  [{ after: undefined }, ['Heap', 'Open sockets and files', 'Timers']],
+  [grown('heapBytes'), ['Heap']],
+  [grown('descriptors'), ['Open sockets and files']],
+  [grown('lastingTimers'), ['Lasting timers']],
+  [grown('timers'), ['All timers']],
+  [{ after: undefined }, ['Heap', 'Open sockets and files', 'Lasting timers', 'All timers']],
   [{ stderr: 'MaxListenersExceededWarning' }, ['Standard error']],
   [{ exit: 'SIGKILL' }, ['Exit after SIGTERM']],
 ])('a soak run with %o fails in %j', (change, names) => {
