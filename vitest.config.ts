@@ -8,6 +8,9 @@ export default defineConfig({
           name: 'unit',
           include: ['test/**/*.test.ts'],
           exclude: ['test/interop/**'],
+          // The default leaves a core free, which on two cores doubles the time.
+          maxWorkers: '100%',
+          sequence: { groupOrder: 1 },
           testTimeout: 30_000,
           restoreMocks: true,
           unstubEnvs: true,
@@ -19,6 +22,7 @@ export default defineConfig({
           include: ['test/interop/**/*.test.ts'],
           // Each file starts JVMs and a browser, so they take turns.
           fileParallelism: false,
+          sequence: { groupOrder: 2 },
           testTimeout: 120_000,
           hookTimeout: 600_000,
         },

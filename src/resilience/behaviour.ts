@@ -1,3 +1,4 @@
+import { checkFunction } from '../errors.js';
 import type { CommandError } from './errors.js';
 import { LastGood } from './last-good.js';
 import type { CommandOptions, Fallback, Work } from './options.js';
@@ -19,8 +20,7 @@ export function behaviourOf<Input, Output>(
 ): Behaviour<Input, Output> {
   const functions = { work: work ?? null, fallback, isFailure, isCallerError, cacheKey, 'retry.when': retry?.when };
   for (const [option, value] of Object.entries(functions)) {
-    if (value !== undefined && typeof value !== 'function')
-      throw new TypeError(`The ${option} of ${name} must be a function`);
+    if (value !== undefined) checkFunction(`The ${option} of ${name}`, value);
   }
   return {
     work,
