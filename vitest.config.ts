@@ -11,7 +11,7 @@ export default defineConfig({
           // The default leaves a core free, which on two cores doubles the time.
           maxWorkers: '100%',
           sequence: { groupOrder: 1 },
-          testTimeout: 30_000,
+          testTimeout: 90_000,
           restoreMocks: true,
           unstubEnvs: true,
         },

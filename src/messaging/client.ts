@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import type { Socket } from 'node:net';
 import type { ChannelModel, connect } from 'amqplib';
 import { codeOf } from '../errors.js';
 import type { Broker } from './brokers.js';
@@ -8,9 +9,9 @@ import { rabbitSettings } from './settings.js';
 /** Opens one connection. An abort destroys its socket, at any time. */
 export type Dial = (broker: Broker, purpose: string, signal: AbortSignal) => Promise<ChannelModel>;
 
-/** What of the client's own keeps a process alive. It has no option for that. */
+/** What of the client's own keeps a process alive. It has no option for that, and works as well if these move. */
 interface Handles {
-  readonly stream?: { unref(): void };
+  readonly stream?: Socket;
   readonly heartbeater?: { readonly sendTimer?: NodeJS.Timeout; readonly recvTimer?: NodeJS.Timeout } | null;
 }
 
@@ -24,7 +25,20 @@ export function amqpDialer({ name, settings }: Host): Dial {
     // An idle connection lets the process end. A consumer, and a message on its way, hold it by timers of their own.
     const { stream, heartbeater } = model.connection as Handles;
     for (const handle of [stream, heartbeater?.sendTimer, heartbeater?.recvTimer]) handle?.unref();
+    if (stream) gatherWrites(stream);
     return model;
+  };
+}
+
+/** The client writes each message by itself, and a system call for each is most of what a message costs. */
+function gatherWrites(socket: Socket): void {
+  const write = socket.write.bind(socket);
+  socket.write = (...chunk: unknown[]) => {
+    if (!socket.writableCorked) {
+      socket.cork();
+      process.nextTick(() => socket.uncork());
+    }
+    return Reflect.apply(write, undefined, chunk);
   };
 }
 

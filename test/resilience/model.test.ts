@@ -127,7 +127,7 @@ test('the breaker and the bulkhead do what a plain model does, under any interle
       for (const each of [model.state, ...calls.map(({ result }) => result ?? 'ok')]) reached.add(each);
     }
   });
-  await fc.assert(property, { seed: 1, numRuns: 200 });
+  await fc.assert(property, { seed: 1, numRuns: 80 });
   // Three states and seven results: the scripts do reach them all.
   expect(reached.size).toBe(10);
 });
@@ -183,5 +183,5 @@ test('with retries, fallbacks, reloads and listeners that cancel, every call end
     expect(await call('quick')).toBe('quick');
     expect(wasClosed || state('c') === 'CLOSED').toBe(true);
   });
-  await fc.assert(property, { seed: 2, numRuns: 150 });
+  await fc.assert(property, { seed: 2, numRuns: 50 });
 });

@@ -48,6 +48,7 @@ const ACCESS: Record<string, number> = {
   'GET /heapdump': OPERATOR,
   'GET /cpuprofile': OPERATOR,
   'POST /shutdown': OPERATOR,
+  'GET /fleet': READER,
 };
 
 /** Spellings that reach the same route, and ones that must reach none. */
@@ -72,11 +73,13 @@ test('every route, verb and spelling, for every kind of caller', async () => {
     'management.endpoint.env.post.enabled': true,
     'management.security.basic': { username: 'admin', password: 'pw' },
     'hystrix.stream.maxConcurrentConnections': 0,
+    'management.fleet.secret': 's'.repeat(32),
   };
   const authorize = ({ headers }: any) =>
     headers.authorization === 'Own viewer' && { name: 'viewer', permissions: 'restricted' as const };
   const { management, operator, server } = await serve({ config, authorize });
   serveAppsManager(management);
+  management.joinFleet({ isConnected: () => false, send() {} });
 
   const { actuator } = (await operator.get('/actuator/mappings')).body.contexts.shop.mappings.dispatcherServlets;
   expect(['GET ', ...actuator.map(({ predicate }: any) => predicate.replace('/actuator', ''))]).toEqual(
