@@ -48,6 +48,7 @@ test('.properties may be in Latin-1, in whole or line by line', () => {
 test.each([
   ["Windows' euro sign", '\na=5 \x80'],
   ['UTF-8 beside a stray byte', '\na=Zo\xc3\xab \xe9'],
+  ['a word in Windows-1251', '\na=\xec\xe0\xe3\xe0\xe7\xe8\xed'],
   ['a mark that says UTF-8', '\xef\xbb\xbf\na=é'],
 ])('.properties with %s is not taken for Latin-1', (_, text) => {
   expect(() => read('application.properties', latin1(text))).toThrow(/:2 .*save the file as UTF-8/);

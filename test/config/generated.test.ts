@@ -73,10 +73,11 @@ describe('files', () => {
 
   test('.properties gives back what was stored, however it is spaced, folded and encoded', () => {
     const NAMED: Record<string, string> = { '\t': '\\t', '\n': '\\n', '\r': '\\r', '\f': '\\f' };
-    const escaped = (value: string, above: number) =>
-      value.split('').map((char) => {
+    const escaped = (value: string) =>
+      value.split('').map((char, at) => {
         const code = char.charCodeAt(0);
-        if (code > above) return `\\u${code.toString(16).padStart(4, '0')}`;
+        // Three letters beyond ASCII in a row would be taken for another code page.
+        if (code > (at % 3 === 2 ? 0x7f : 0xff)) return `\\u${code.toString(16).padStart(4, '0')}`;
         return NAMED[char] ?? (' =:#!\\'.includes(char) ? `\\${char}` : char);
       });
     const line = fc.record({
@@ -89,8 +90,8 @@ describe('files', () => {
     const saved = fc.record({ end: fc.constantFrom('\n', '\r\n', '\r'), encoding: fc.constantFrom('utf8', 'latin1') });
     const property = fc.property(fc.array(line, { maxLength: 4 }), saved, (lines, { end, encoding }) => {
       const file = lines.map(({ key, value, before, between, foldAt }) => {
-        const units = escaped(value, 0xff).map((unit, at) => (at === foldAt ? `\\\n  ${unit}` : unit));
-        return `${before}${escaped(key, 0xff).join('')}${between}${units.join('')}\n`;
+        const units = escaped(value).map((unit, at) => (at === foldAt ? `\\\n  ${unit}` : unit));
+        return `${before}${escaped(key).join('')}${between}${units.join('')}\n`;
       });
       const bytes = Buffer.from(`#\n${file.join('')}`.replaceAll('\n', end), encoding);
       const read = parseProperties(decode(fromLatin1(bytes)).text, 'file');

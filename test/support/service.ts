@@ -9,7 +9,7 @@ import { createManagement, type Management, type ManagementOptions } from '../..
 import { type Files, folder } from './folder.js';
 
 export const TOKEN = 'test-token-1234';
-export const EXPOSED = { 'management.endpoints.web.exposure.include': '*', 'management.security.token': TOKEN };
+const EXPOSED = { 'management.endpoints.web.exposure.include': '*', 'management.security.token': TOKEN };
 
 type Options = ManagementOptions & { files?: Files };
 

@@ -29,8 +29,9 @@ export function fromLatin1(bytes: Buffer): Buffer {
   if (isMarked || detect(bytes) !== 'utf-8' || isUtf8(bytes)) return bytes;
   const lines = bytes.toString('latin1').split(/(?<=[\r\n])/);
   // Latin-1 has no letters from 0x80 to 0x9F, and a line that holds any letter in UTF-8 is in that, if damaged.
+  // Its languages hardly ever put three such letters in a row, whereas those of other code pages do in every word.
   const isLatin1 = (line: string): boolean =>
-    !/[\x80-\x9f]/.test(line) && !/[^\p{ASCII}\uFFFD]/u.test(Buffer.from(line, 'latin1').toString());
+    !/[\x80-\x9f]|[\xa0-\xff]{3}/.test(line) && !/[^\p{ASCII}\uFFFD]/u.test(Buffer.from(line, 'latin1').toString());
   return Buffer.concat(lines.map((line) => Buffer.from(line, isLatin1(line) ? 'utf8' : 'latin1')));
 }
 
