@@ -5,6 +5,7 @@ import type { Clock } from '../src/clock.js';
 import type { Settings } from '../src/config/settings.js';
 import { SettingsError } from '../src/config/settings-error.js';
 import type { Snapshot } from '../src/config/snapshot.js';
+import { checkFunction } from '../src/errors.js';
 import type { Logger } from '../src/logging/logger.js';
 import { Outage } from '../src/outage.js';
 import { type BearerRefusal, bearerToken, insufficient } from '../src/security/bearer.js';
@@ -54,7 +55,7 @@ export class Guard {
     clock: Clock,
     private readonly log: () => Logger,
   ) {
-    if (authorize !== undefined && typeof authorize !== 'function') throw new TypeError('authorize must be a function');
+    if (authorize !== undefined) checkFunction('authorize', authorize);
     settings.require((snapshot) => checkJwt(snapshot.read(jwtSettings)));
     const reporter = { info: (message: string) => log().info(message), warn: (message: string) => log().warn(message) };
     this.#verifier = new JwtVerifier(

@@ -5,6 +5,7 @@ import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { HttpProxyAgent } from 'http-proxy-agent';
 import { HttpsProxyAgent } from 'https-proxy-agent';
+import { readUpTo } from '../bounded-read.js';
 
 /** After unzipping. Ten thousand instances take about a sixth of it. */
 export const MAX_ANSWER_BYTES = 64 * 2 ** 20;
@@ -74,14 +75,9 @@ export async function send(call: Call): Promise<Answer> {
 
 async function textOf(response: IncomingMessage): Promise<string> {
   const isZipped = response.headers['content-encoding'] === 'gzip';
-  const chunks: Buffer[] = [];
-  let length = 0;
-  for await (const chunk of isZipped ? pipeline(response, createGunzip(), () => {}) : response) {
-    length += chunk.length;
-    if (length > MAX_ANSWER_BYTES) throw new Error(`the answer is over ${MAX_ANSWER_BYTES} bytes`);
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks).toString();
+  const bytes = await readUpTo(MAX_ANSWER_BYTES, isZipped ? pipeline(response, createGunzip(), () => {}) : response);
+  if (!bytes) throw new Error(`the answer is over ${MAX_ANSWER_BYTES} bytes`);
+  return bytes.toString();
 }
 
 /** The parser's own error would quote the text. */

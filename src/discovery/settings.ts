@@ -1,5 +1,5 @@
 import { defineSection } from '../config/declaration.js';
-import { duration, integer, text } from '../config/value-types.js';
+import { boolean, duration, host, integer, text } from '../config/value-types.js';
 
 export const discoverySettings = defineSection({
   title: 'Discovery',
@@ -39,3 +39,23 @@ export const staticSettings = defineSection({
     },
   },
 });
+
+/** How a service names its own address, to either registry. */
+export const OWN_ADDRESS = {
+  hostName: {
+    key: 'hostName',
+    type: host,
+    description: "Default: the address that the server is bound to, else the machine's name.",
+  },
+  ip: {
+    key: 'ipAddress',
+    type: host,
+    description: "Default: the address that the server is bound to, else the machine's first.",
+  },
+  prefersIp: {
+    key: 'preferIpAddress',
+    type: boolean,
+    default: false,
+    description: 'Whether the IP address stands in for the host name.',
+  },
+} as const;

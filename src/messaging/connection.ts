@@ -1,5 +1,6 @@
 import { context, ROOT_CONTEXT } from '@opentelemetry/api';
 import type { ChannelModel } from 'amqplib';
+import { growingDelay, jittered } from '../backoff.js';
 import { type Clock, pause, within } from '../clock.js';
 import { Outage, type Reporter } from '../outage.js';
 import type { Broker } from './brokers.js';
@@ -12,7 +13,7 @@ export const STEADY_MS = 5000;
 
 /** From 100 ms up to 5 s, and at random down to half, so that a fleet does not come back all at once. */
 export function backoffMs(failures: number): number {
-  return (Math.min(100 * 2 ** failures, 5000) * (1 + Math.random())) / 2;
+  return jittered(growingDelay(failures + 1, 100, 5000));
 }
 
 /** A connection that comes back by itself, to the next node each time. */

@@ -1,5 +1,6 @@
 import { type Span, SpanStatusCode } from '@opentelemetry/api';
 import type { ConsumeMessage, Options } from 'amqplib';
+import { growingDelay } from '../backoff.js';
 import { type Clock, pause } from '../clock.js';
 import type { Values } from '../config/declaration.js';
 import { messageOf } from '../errors.js';
@@ -88,7 +89,7 @@ export function processor<Payload>(
         log.warn(`A message from ${name} has failed, and will be tried again`, { id, attempt, error });
       }
       if (use.requeues) turn.stepAside();
-      await pause(clock, Math.min(delayMs * multiplier ** (attempt - 1), maxDelayMs), signal);
+      await pause(clock, growingDelay(attempt, delayMs, maxDelayMs, multiplier), signal);
       if (signal.aborted) return false;
       if (use.requeues) return move(turn, name, { [ATTEMPT]: attempt + 1 });
     }

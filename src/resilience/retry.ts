@@ -1,3 +1,4 @@
+import { growingDelay, jittered } from '../backoff.js';
 import type { Values } from '../config/declaration.js';
 import type { retrySettings } from './settings.js';
 import { RollingCounts } from './stats/rolling-counts.js';
@@ -23,7 +24,6 @@ export class Retry {
     const budget = FREE_RETRIES + (this.#counts.sum(CALLS, now) * budgetPercent) / 100;
     if (attempts >= maxAttempts || this.#counts.sum(RETRIES, now) + 1 > budget) return undefined;
     this.#counts.add(RETRIES, now);
-    // Between half and all of the backoff, so that callers who failed together do not return together.
-    return (Math.min(maxDelayMs, delayMs * 2 ** (attempts - 1)) * (1 + Math.random())) / 2;
+    return jittered(growingDelay(attempts, delayMs, maxDelayMs));
   }
 }

@@ -1,3 +1,4 @@
+import { readUpTo } from '../bounded-read.js';
 import { splitCredentials, withoutSlash } from '../http-url.js';
 import { maskSecrets } from '../secrets.js';
 
@@ -14,16 +15,10 @@ export async function fetchJson(given: string, init: RequestInit = {}): Promise<
   throw new PeerError(url, response.status);
 }
 
-/** Yields nothing for an answer that is too long. Leaving the loop ends its transfer. */
+/** Yields nothing for an answer that is too long. */
 async function jsonOf({ body }: Response): Promise<unknown> {
-  const chunks: Uint8Array[] = [];
-  let length = 0;
-  for await (const chunk of body ?? []) {
-    length += chunk.length;
-    if (length > MAX_ANSWER_BYTES) return undefined;
-    chunks.push(chunk);
-  }
-  return JSON.parse(new TextDecoder().decode(Buffer.concat(chunks)));
+  const bytes = await readUpTo(MAX_ANSWER_BYTES, body ?? []);
+  return bytes && JSON.parse(new TextDecoder().decode(bytes));
 }
 
 /** A peer has answered, but not with what was asked for. */

@@ -1,6 +1,7 @@
 import cluster from 'node:cluster';
 import { randomBytes } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
+import { growingDelay } from '../../backoff.js';
 import { pause, repeat, within } from '../../clock.js';
 import { Outage } from '../../outage.js';
 import { LEAVE_MS, type Surroundings } from '../backend.js';
@@ -71,7 +72,7 @@ export class Registration {
     const { signal } = this.#leaving;
     await this.#attempt();
     for (let tried = 1; retries && tried < attempts && this.outage.cause && !signal.aborted; tried++) {
-      await pause(clock, Math.min(retryMs * retryFactor ** (tried - 1), maxRetryMs), signal);
+      await pause(clock, growingDelay(tried, retryMs, maxRetryMs, retryFactor), signal);
       await this.#attempt();
     }
     const periodMs = (): number => (ttlMsOf(this.#config) ?? 0) * this.#config.beatRatio || this.#config.checkMs;

@@ -2,7 +2,6 @@ import { defineSection } from '../../config/declaration.js';
 import {
   boolean,
   duration,
-  host,
   integer,
   listOf,
   number,
@@ -13,6 +12,7 @@ import {
   url,
   urlPath,
 } from '../../config/value-types.js';
+import { OWN_ADDRESS } from '../settings.js';
 
 const scheme = oneOf(['http', 'https']);
 
@@ -82,22 +82,8 @@ export const consulDiscoverySettings = defineSection({
         "Default: the name, and `spring.application.instance_id`, Cloud Foundry's instance id or a random one.",
     },
     scheme: { key: 'scheme', type: scheme, description: 'How others speak to it. Default: as the server does.' },
-    hostName: {
-      key: 'hostname',
-      type: host,
-      description: "Default: the address that the server is bound to, else the machine's name.",
-    },
-    ip: {
-      key: 'ipAddress',
-      type: host,
-      description: "Default: the address that the server is bound to, else the machine's first.",
-    },
-    prefersIp: {
-      key: 'preferIpAddress',
-      type: boolean,
-      default: false,
-      description: 'Whether the IP address stands in for the host name.',
-    },
+    ...OWN_ADDRESS,
+    hostName: { ...OWN_ADDRESS.hostName, key: 'hostname' },
     port: { key: 'port', type: port, description: "Default: the server's." },
     tags: {
       key: 'tags',

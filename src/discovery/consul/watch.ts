@@ -1,4 +1,5 @@
 import { context, ROOT_CONTEXT } from '@opentelemetry/api';
+import { growingDelay } from '../../backoff.js';
 import { pause, within } from '../../clock.js';
 import { squashed } from '../../config/keys.js';
 import type { Outage } from '../../outage.js';
@@ -67,7 +68,7 @@ export class Watch {
         if (!signal.aborted) this.outage.failed(error);
       }
       onAnswer();
-      const backoffMs = Math.min(MIN_BACKOFF_MS * 2 ** (failures - 1), MAX_BACKOFF_MS);
+      const backoffMs = growingDelay(failures, MIN_BACKOFF_MS, MAX_BACKOFF_MS);
       await pause(clock, failures > 0 ? backoffMs : startedAt + PACE_MS - clock.now(), signal);
     }
   }

@@ -1,5 +1,6 @@
 import { defineSection } from '../../config/declaration.js';
 import { boolean, host, integer, listOf, oneOf, port, seconds, text, url, urlPath } from '../../config/value-types.js';
+import { OWN_ADDRESS } from '../settings.js';
 
 export const eurekaSettings = defineSection({
   title: 'Eureka',
@@ -187,22 +188,7 @@ export const eurekaInstanceSettings = defineSection({
     },
     id: { key: 'instanceId', type: text, fixed: true, description: 'Default: `<host>:<name>:<port>`.' },
     group: { key: 'appGroupName', type: text, description: "The application's group." },
-    hostName: {
-      key: 'hostName',
-      type: host,
-      description: "Default: the address that the server is bound to, else the machine's name.",
-    },
-    ip: {
-      key: 'ipAddress',
-      type: host,
-      description: "Default: the address that the server is bound to, else the machine's first.",
-    },
-    prefersIp: {
-      key: 'preferIpAddress',
-      type: boolean,
-      default: false,
-      description: 'Whether the IP address stands in for the host name.',
-    },
+    ...OWN_ADDRESS,
     port: {
       key: 'port',
       aliases: ['eureka.instance.non-secure-port'],
