@@ -11,9 +11,10 @@ import type { FleetMember, FleetTransport } from './src/control/fleet.js';
 import type { Cache } from './src/diagnostics/caches.js';
 import type { HealthCheck, HealthReport } from './src/health/health.js';
 import type { Server } from './src/lifecycle/drain.js';
+import type { DebugModule } from './src/logging/adapters/debug.js';
 import type { Logger } from './src/logging/logger.js';
 import type { LoggerOptions } from './src/logging/loggers.js';
-import type { LogProcessor, LogTrace } from './src/logging/record.js';
+import type { LogFields, LogProcessor, LogTrace } from './src/logging/record.js';
 import type { Answers, CollapserOptions } from './src/resilience/collapser.js';
 import type { Command } from './src/resilience/command.js';
 import type { ResilienceEvents } from './src/resilience/events.js';
@@ -22,6 +23,10 @@ import type { HystrixEvent } from './src/resilience/hystrix-events.js';
 import type { CommandOptions, Work } from './src/resilience/options.js';
 import type { StreamCommand, StreamCommandOptions, StreamWork } from './src/resilience/stream-command.js';
 import type { MethodsOf, WrapOptions, Wrapped } from './src/resilience/wrap.js';
+
+interface WinstonModule {
+  createLogger(): WinstonLogger;
+}
 
 export interface ManagementOptions {
   /** Default: `spring.application.name`, else the name in `package.json`. */
@@ -59,12 +64,34 @@ export interface Management {
   logger(name: string, options?: LoggerOptions): Logger;
 
   /**
-   * Makes a winston logger of your own follow a category, and gives its lines the trace ids. Returns the logger.
+   * Makes a winston logger of your own, or a child of one, follow a category. Its lines get the trace ids, and also go to
+   * the log that `logfile` serves. Returns the logger.
    *
    * @example
    * const log = management.adoptWinston('shop', winston.createLogger({ transports }));
    */
   adoptWinston<Adopted extends WinstonLogger>(name: string, logger: Adopted): Adopted;
+  /** The same for the default logger of the winston module. */
+  adoptWinston<Adopted extends WinstonModule>(name: string, winston: Adopted): Adopted;
+
+  /** Makes what `console` prints the category `console`, until closing. */
+  adoptConsole(): void;
+
+  /**
+   * Makes each namespace of the `debug` package a category, until closing: `shop:db` is `debug.shop.db`.
+   *
+   * @example
+   * management.adoptDebug(require('debug'));
+   */
+  adoptDebug(debug: DebugModule): void;
+
+  /**
+   * Adds fields to every later line of the current request, whichever logger writes it.
+   *
+   * @example
+   * management.logContext({ orderId: req.params.id });
+   */
+  logContext(fields: LogFields): void;
 
   /** The ids that a line logged here and now would carry. Undefined outside a span. */
   currentTrace(): LogTrace | undefined;

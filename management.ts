@@ -1,5 +1,7 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import { resolve } from 'node:path';
 import { context } from '@opentelemetry/api';
+import type { Request, Response } from 'express';
 import { builtInEndpoints } from './actuators/built-in.js';
 import { fleetEndpoint } from './actuators/fleet.js';
 import type { Management, ManagementOptions } from './api.js';
@@ -8,7 +10,8 @@ import { EndpointTable } from './middleware/endpoint-table.js';
 import { Frame } from './middleware/frame.js';
 import { Guard } from './middleware/guard.js';
 import { Mount } from './middleware/middleware.js';
-import { requestWatcher } from './middleware/request-logging.js';
+import type { Entered } from './middleware/request-context.js';
+import { logUnhandled, watchRequest } from './middleware/request-logging.js';
 import { RequestObserver } from './middleware/request-observer.js';
 import { listEndpoints, listRoutes } from './middleware/route-list.js';
 import { exposureSummary, unknownEndpoints } from './middleware/summary.js';
@@ -35,7 +38,6 @@ import { Lifecycle } from './src/lifecycle/lifecycle.js';
 import { DebugTokens } from './src/logging/debug-tokens.js';
 import { Tail } from './src/logging/files/tail.js';
 import { Logging } from './src/logging/logging.js';
-import type { RequestWatch } from './src/logging/request-watch.js';
 import { logResilience } from './src/logging/resilience-log.js';
 import { EventLoop } from './src/metrics/event-loop.js';
 import { HttpMetrics } from './src/metrics/http.js';
@@ -44,6 +46,7 @@ import { observeRuntime, recordGarbageCollection } from './src/metrics/runtime.j
 import { observeCaches, observeLogging, observeResilience } from './src/metrics/service.js';
 import { WorkerMetrics } from './src/metrics/worker-metrics.js';
 import { Outage } from './src/outage.js';
+import { RequestScope, RequestScopes } from './src/request-scope.js';
 import { CircuitHistory } from './src/resilience/circuit-history.js';
 import { createCollapser } from './src/resilience/collapser.js';
 import { createCommand } from './src/resilience/command.js';
@@ -51,12 +54,11 @@ import { Events } from './src/resilience/events.js';
 import { createFactory } from './src/resilience/factory.js';
 import { hystrixEvents } from './src/resilience/hystrix-events.js';
 import { Registry } from './src/resilience/registry.js';
-import { RequestContext } from './src/resilience/request/request-context.js';
 import { createStreamCommand } from './src/resilience/stream-command.js';
 import { wrap } from './src/resilience/wrap.js';
 import { Audit } from './src/security/audit.js';
 import { commandSpans } from './src/tracing/command-spans.js';
-import { ContextSlot } from './src/tracing/context-slot.js';
+import { correlatedBaggage, currentTrace } from './src/tracing/correlation.js';
 import { hasForeignSdk } from './src/tracing/globals.js';
 import { otelSettings } from './src/tracing/settings.js';
 import { Tracing } from './src/tracing/tracing.js';
@@ -84,20 +86,26 @@ export function createManagement(options: ManagementOptions = {}): Management {
   const table = new EndpointTable(settings, guard);
 
   // Logging, tracing and the lifecycle
-  const watches = new ContextSlot<RequestWatch>();
-  const logging = new Logging({ settings, clock, root, transports, currentWatch: watches.get });
+  const scopes = new RequestScopes();
+  const logging = new Logging({
+    ...{ settings, clock, root, transports },
+    service: { name, version: manifest.version },
+    surroundings: {
+      scope: scopes.current,
+      trace: () => currentTrace(name),
+      baggage: correlatedBaggage(settings, () => scopes.get()?.isOver === true),
+    },
+  });
   const log = (part: string) => logging.loggers.get(`steelcap.${part}`);
   const tracing = new Tracing(name, settings, log('tracing'));
-  logging.addProcessor(tracing.logProcessor);
   const lifecycle = new Lifecycle(clock, settings, log('lifecycle'), [() => tracing.close(), () => logging.close()]);
   lifecycle.onStop(settings.watch(clock, log('settings')));
 
   // Resilience
   const listeners = new Outage(log('resilience'), "An event listener or a command's test");
   const events = new Events((error) => listeners.failed(error));
-  const requests = new ContextSlot<RequestContext>();
   const registry = new Registry(settings, clock, events, {
-    request: requests.get,
+    request: () => scopes.get()?.commands,
     scopeFor: commandSpans(tracing.tracer),
   });
   const history = new CircuitHistory(registry);
@@ -139,12 +147,17 @@ export function createManagement(options: ManagementOptions = {}): Management {
   // HTTP
   const frame = new Frame(table, guard, settings, audit, log('endpoints'));
   const observer = new RequestObserver(tracing, clock);
-  const watchRequest = requestWatcher(logging, tokens, table);
-  const mount = new Mount(frame, (request, response, headers) => {
-    const entered = requests.set(observer.begin(request, response, headers), new RequestContext());
-    const watch = watchRequest(headers, response);
-    return watch ? watches.set(entered, watch) : entered;
-  });
+  const enter = (request: Request, response: Response, headers: IncomingHttpHeaders): Entered => {
+    const scope = new RequestScope();
+    scope.watch = watchRequest(logging, tokens, table, headers);
+    const end = (): void => {
+      if (scope.watch) logging.endRequest(scope.watch, response.statusCode >= 500 || !response.writableEnded);
+      scope.watch = undefined;
+      scope.isOver = true;
+    };
+    return { context: scopes.set(observer.begin(request, response, headers), scope), end };
+  };
+  const mount = new Mount(frame, enter, (...unhandled) => logUnhandled(logging, ...unhandled));
   table.add(
     ...builtInEndpoints({
       ...{ name, root, manifest, settings, overrides, lifecycle, logging, tail, tokens, registry, history },
@@ -158,6 +171,9 @@ export function createManagement(options: ManagementOptions = {}): Management {
 
   // What costs each request or call something runs only while there is an endpoint to show it.
   const whileExposed = (ids: string[], start: () => () => void) => lifecycle.onClose(table.whileExposed(ids, start));
+  const followLogfile = () => logging.served.update({ isExposed: table.get('logfile') !== undefined });
+  followLogfile();
+  settings.onChange(followLogfile);
   whileExposed(['circuitbreakerevents'], () => history.recordCalls());
   whileExposed(['httpexchanges'], () => observer.feed('exchanges', exchanges));
   const httpMetrics = new HttpMetrics(meter);
@@ -180,21 +196,23 @@ export function createManagement(options: ManagementOptions = {}): Management {
       read: (section, each) => settings.read(section, each),
       onChange: (listener) => settings.onChange(listener),
     },
-    logger: (...category) => logging.loggers.get(...category),
-    adoptWinston(category, logger) {
-      logging.adopt(category, logger, tracing.current);
+    logger: (...category) => logging.logger(...category),
+    adoptWinston<Adopted>(category: string, logger: Adopted) {
+      logging.adoptions.winston(category, logger);
       return logger;
     },
-    currentTrace: tracing.current,
+    adoptConsole: () => logging.adoptions.console(),
+    adoptDebug: (debug) => logging.adoptions.debug(debug),
+    logContext: (fields) => logging.context.add(fields),
+    currentTrace: () => currentTrace(name),
     logProcessor: (processor) => logging.addProcessor(processor),
     command: (...definition) => createCommand(registry, ...definition),
     streamCommand: (...definition) => createStreamCommand(registry, ...definition),
     collapser: (...definition) => createCollapser(registry, ...definition),
     commandFactory: (customisers) => createFactory(registry, customisers),
     wrap: (...definition) => wrap(registry, ...definition),
-    withRequestContext: (work) =>
-      context.with(requests.set(tracing.claim(context.active()), new RequestContext()), work),
-    requestLog: () => requests.get()?.log ?? '',
+    withRequestContext: (work) => context.with(scopes.set(tracing.claim(context.active()), scopes.forJob()), work),
+    requestLog: () => scopes.get()?.commands.log ?? '',
     on: (event, listener) => events.on(event, listener),
     hystrixEvents: () => hystrixEvents(registry),
     health: (component, check) => health.add(component, check),

@@ -1,7 +1,6 @@
 import { envSettings } from './actuators/env.js';
 import { streamSettings } from './actuators/hystrix-stream/hystrix-stream.js';
 import { infoSettings } from './actuators/info.js';
-import { logfileSettings } from './actuators/logfile/logfile.js';
 import { loggersEndpointSettings } from './actuators/loggers.js';
 import { sbomSettings } from './actuators/sbom.js';
 import { corsSettings } from './middleware/cors.js';
@@ -18,7 +17,7 @@ import { discoverySettings, staticSettings } from './src/discovery/settings.js';
 import { checkSettings, groupSettings, healthSettings } from './src/health/settings.js';
 import { lifecycleSettings } from './src/lifecycle/lifecycle.js';
 import { debugTokenSettings } from './src/logging/debug-tokens.js';
-import { loggingSettings, rotationSettings } from './src/logging/settings.js';
+import { logfileSettings, loggingSettings, rotationSettings, structuredSettings } from './src/logging/settings.js';
 import {
   listenerSettings,
   messagingSettings,
@@ -56,6 +55,7 @@ export const SECTIONS = [
   envSettings,
   sbomSettings,
   loggingSettings,
+  structuredSettings,
   rotationSettings,
   loggersEndpointSettings,
   logfileSettings,

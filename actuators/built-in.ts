@@ -71,7 +71,7 @@ export function builtInEndpoints(engines: Engines): Endpoint[] {
     infoEndpoint(name, root, engines.manifest, settings),
     consoleEndpoint(() => engines.pathOf('console')),
     loggersEndpoint(logging.loggers, settings, control),
-    logfileEndpoint(root, settings, logging, engines.tail),
+    logfileEndpoint(logging, engines.tail),
     debugtokenEndpoint(engines.tokens, logging),
     metricsEndpoint(collectMetrics),
     prometheusEndpoint(collectMetrics),

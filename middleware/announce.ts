@@ -1,4 +1,5 @@
 import type { AddressInfo } from 'node:net';
+import type { Application } from 'express';
 import { type Addresses, urlOf } from '../src/admin/addresses.js';
 import { describeApplication } from '../src/admin/application.js';
 import { register } from '../src/admin/registration.js';
@@ -53,6 +54,9 @@ export function announce({ name, settings, clock, lifecycle, frame, mount, log }
 
   lifecycle.onStart((server: Server) => {
     const url = urlOf(server);
+    // Mounted in a router, we would otherwise learn of the application only during its first request.
+    for (const listener of server.listeners('request'))
+      if ('handle' in listener) mount.watch(listener as unknown as Application);
     // Spring's files often name the application's own port here.
     mount.servesEndpoints ||= port === (server.address() as AddressInfo).port;
     if (port === undefined || mount.servesEndpoints) return startRegistering(url);

@@ -1,10 +1,10 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import type { Context } from '@opentelemetry/api';
 import type { Application, ErrorRequestHandler, Request, RequestHandler, Response } from 'express';
 import { pathOf } from '../src/http-url.js';
 import { isParserError } from './body.js';
 import type { Frame } from './frame.js';
-import { runRequest } from './request-context.js';
+import { type OnUnhandled, watchLastHandler } from './last-handler.js';
+import { type Entered, runRequest } from './request-context.js';
 import { layersOf } from './route-template.js';
 
 /** What `app.use` takes. The second handler answers for our paths when a body parser before us has failed. */
@@ -18,8 +18,14 @@ export class Mount {
   readonly #told: { readonly parent?: Application; readonly mountpath?: unknown };
   #seenApp: Application | undefined;
 
-  /** @param enter Told of each of the application's own requests. Returns the context that it is to run in. */
-  constructor(frame: Frame, enter: (request: Request, response: Response, headers: IncomingHttpHeaders) => Context) {
+  readonly #watched = new WeakSet<object>();
+
+  /** @param enter Told of each of the application's own requests. */
+  constructor(
+    frame: Frame,
+    enter: (request: Request, response: Response, headers: IncomingHttpHeaders) => Entered,
+    private readonly onUnhandled: OnUnhandled,
+  ) {
     const targetOf = (request: Request) => {
       const path = pathOf(request.url);
       // A platform reaches only the application's port, so an entrance stays there.
@@ -27,12 +33,12 @@ export class Mount {
     };
 
     const handle: RequestHandler = (request, response, next) => {
-      this.#seenApp ??= request.app as Application;
+      this.#seenApp ??= this.watch(request.app as Application);
       const target = targetOf(request);
       // Express gives each request a shape of its own, which makes every read of one slow. So this is read once.
       const { headers } = request;
       if (target) void frame.serve(target, request, response);
-      else runRequest(enter(request, response, headers), request, headers, next);
+      else runRequest(enter(request, response, headers), request, response, headers, next);
     };
 
     const handleError: ErrorRequestHandler = (error, request, response, next) => {
@@ -44,12 +50,18 @@ export class Mount {
     // Express tells whatever has `handle` and `set` where it is mounted, and Admin needs that before any request.
     // It then wraps it as a sub-application, which resets the prototypes of each request. We need none of that.
     const unwrap = (_event: 'mount', parent: Application): void => {
-      const layer = layersOf(parent).at(-1);
+      const layer = layersOf(this.watch(parent)).at(-1);
       if (layer?.handle.name === 'mounted_app') Reflect.set(layer, 'handle', handle);
     };
     const listening = Object.assign(handle, { handle, set() {}, emit: unwrap, parent: undefined });
     this.#told = listening;
     this.middleware = [listening, handleError];
+  }
+
+  /** Has the errors reported that none of an application's handlers takes. Returns the application. */
+  watch(app: Application): Application {
+    watchLastHandler(app, this.onUnhandled, this.#watched);
+    return app;
   }
 
   /** In a router, it is known only from the first request on. */

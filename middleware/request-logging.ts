@@ -1,26 +1,35 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import type { Response } from 'express';
+import type { Request, Response } from 'express';
+import { pathOf } from '../src/http-url.js';
 import { DEBUG_HEADER, type DebugTokens } from '../src/logging/debug-tokens.js';
 import type { Logging } from '../src/logging/logging.js';
 import type { RequestWatch } from '../src/logging/request-watch.js';
 import type { EndpointTable } from './endpoint-table.js';
+import { inContextOf } from './request-context.js';
 
-/** Returns the function that starts watching a request which has a debug token or is to be recorded. */
-export function requestWatcher(
+/** Starts watching a request that has a debug token or is to be recorded. */
+export function watchRequest(
   logging: Logging,
   tokens: DebugTokens,
   table: EndpointTable,
-): (headers: IncomingHttpHeaders, response: Response) => RequestWatch | undefined {
-  return (headers, response) => {
-    const token = headers[DEBUG_HEADER];
-    // Taking the endpoint away also ends the tokens that it has issued.
-    const grant = typeof token === 'string' && table.get('debugtoken') ? tokens.verify(token) : undefined;
-    const watch = logging.watchRequest(grant);
-    if (!watch) return undefined;
-    const end = (): void => logging.endRequest(watch, response.statusCode >= 500 || !response.writableEnded);
-    // The caller may have left while middleware before ours was at work.
-    if (response.closed) end();
-    else response.once('close', end);
-    return watch;
-  };
+  headers: IncomingHttpHeaders,
+): RequestWatch | undefined {
+  const token = headers[DEBUG_HEADER];
+  // Taking the endpoint away also ends the tokens that it has issued.
+  return logging.watchRequest(typeof token === 'string' && table.get('debugtoken') ? tokens.verify(token) : undefined);
+}
+
+/** Logs an error that none of the application's handlers has taken, and then lets Express answer. */
+export function logUnhandled(
+  logging: Logging,
+  error: unknown,
+  request: Request,
+  response: Response,
+  answer: () => void,
+) {
+  const { status, statusCode } = Object(error);
+  const isCallers = [status, statusCode].find((each) => each >= 400 && each < 600) < 500;
+  const log = logging.loggers.get('express')[isCallers ? 'warn' : 'error'];
+  inContextOf(response, () => log(`${request.method} ${pathOf(request.originalUrl)} failed`, { error }));
+  logging.adoptions.withoutEcho(error, answer);
 }

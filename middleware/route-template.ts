@@ -1,4 +1,4 @@
-import type { Application, Request } from 'express';
+import type { Application, Request, Response } from 'express';
 import { decoded, pathOf } from '../src/http-url.js';
 
 interface Match {
@@ -20,10 +20,18 @@ export interface Layer extends Match {
   match(path: string): boolean | Match;
 }
 
+interface Router {
+  readonly stack: readonly Layer[];
+  handle(request: Request, response: Response, done: (error?: unknown) => void): void;
+}
+
+/** Express 4 has none until something is mounted, and reading `router` throws there. */
+export function routerOf(app: Application): Router | undefined {
+  return Reflect.get(app, 'lazyrouter' in app ? '_router' : 'router');
+}
+
 export function layersOf(app: Application): readonly Layer[] {
-  // Reading `router` throws on Express 4.
-  const { _router: router = app.router } = app as { _router?: unknown };
-  return (router as { stack: Layer[] }).stack;
+  return routerOf(app)?.stack ?? [];
 }
 
 const topLevelRoutes = new WeakMap<object, string>();

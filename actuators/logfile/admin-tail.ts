@@ -1,5 +1,4 @@
 import type { Content } from '../../src/logging/files/file-content.js';
-import type { TailContent } from '../../src/logging/files/tail.js';
 import type { Reply } from '../endpoint.js';
 import { rangesIn, streamed, unsatisfiable } from './ranges.js';
 
@@ -7,7 +6,7 @@ import { rangesIn, streamed, unsatisfiable } from './ranges.js';
 const MAX_CATCH_UP_BYTES = 16 * 1024 * 1024;
 
 /** Answers Admin's log viewer, which needs every answer to be a 206 and takes its position from the total. */
-export function replyWithTail(tail: TailContent, header: string): Reply {
+export function replyWithTail(tail: Content, header: string): Reply {
   const [range] = rangesIn(header, tail.size);
   if (!range) return unsatisfiable(tail);
   const isFollowUp = /^bytes=\d+-$/.test(header);

@@ -8,12 +8,13 @@ const HEADERS = { 'accept-ranges': 'bytes', 'cache-control': 'no-store, no-trans
 
 /** Answers as RFC 9110 says. Several ranges that do not touch get the whole content, which it allows. */
 export function replyWithRange(content: Content, header: string | undefined): Reply {
-  const { size } = content;
-  if (header === undefined || !/^bytes=/i.test(header)) return streamed(content, 200, 0, size);
+  const { size, oldest } = content;
+  if (header === undefined || !/^bytes=/i.test(header)) return streamed(content, 200, oldest, size);
 
   const [range, another] = rangesIn(header, size);
-  if (!range) return unsatisfiable(content);
-  return another ? streamed(content, 200, 0, size) : streamed(content, 206, range.start, range.end + 1);
+  if (!range || (!another && range.end < oldest)) return unsatisfiable(content);
+  if (another) return streamed(content, 200, oldest, size);
+  return streamed(content, 206, Math.max(range.start, oldest), range.end + 1);
 }
 
 /** The ranges in a `bytes=` header that can be satisfied. A malformed header has none. */

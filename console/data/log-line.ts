@@ -17,8 +17,12 @@ export interface LogLine {
 const TEXT = /^(\S+) +([A-Z]+) \d+ --- (.*?) : (?:\[[^\]]*?,([0-9a-f]{32}),[0-9a-f,]+,\w+\] )?(.*)$/s;
 const KNOWN_MEMBERS =
   'time timestamp level logger name message msg pid hostname app traceId spanId parentSpanId sampled'.split(' ');
+const ECS_MEMBERS = '@timestamp log process service ecs message traceId spanId'.split(' ');
+const LOGSTASH_MEMBERS = '@timestamp @version logger_name thread_name level level_value message traceId spanId'.split(
+  ' ',
+);
 
-/** Reads Steelcap's two formats, and the JSON of pino and winston. Anything else is shown as it is. */
+/** Reads Steelcap's formats, which include Spring's, and the JSON of pino and winston. Anything else is shown as it is. */
 export function parseLine(text: string, id: number, previous: LogLine | undefined): LogLine {
   const plain = { id, time: '', level: '', logger: '', traceId: '', message: text, searched: text.toLowerCase() };
   const [, time, level = '', logger = '', traceId = '', message = ''] = TEXT.exec(text) ?? [];
@@ -30,12 +34,14 @@ export function parseLine(text: string, id: number, previous: LogLine | undefine
 function fromJson(text: string): Partial<LogLine> | undefined {
   try {
     const record = JSON.parse(text);
-    const fields = Object.entries(record).filter(([key]) => !KNOWN_MEMBERS.includes(key));
-    const time = record.time ?? record.timestamp ?? '';
+    const known = record.ecs ? ECS_MEMBERS : record.logger_name ? LOGSTASH_MEMBERS : KNOWN_MEMBERS;
+    const fields = Object.entries(record).filter(([key]) => !known.includes(key));
+    const { level, logger = record.name } = (record.ecs && record.log) || record;
+    const time = record['@timestamp'] ?? record.time ?? record.timestamp ?? '';
     return {
       time: typeof time === 'number' ? new Date(time).toISOString() : String(time),
-      level: String(LINE_LEVELS[record.level / 10 - 1] ?? record.level ?? '').toUpperCase(),
-      logger: String(record.logger ?? record.name ?? ''),
+      level: String(LINE_LEVELS[level / 10 - 1] ?? level ?? '').toUpperCase(),
+      logger: String(record.logger_name ?? logger ?? ''),
       traceId: /^[0-9a-f]{32}$/.test(record.traceId) ? String(record.traceId) : '',
       message: `${record.message ?? record.msg ?? ''}${fields.length > 0 ? ` ${JSON.stringify(Object.fromEntries(fields))}` : ''}`,
     };

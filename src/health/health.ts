@@ -1,6 +1,6 @@
 import { type Clock, within } from '../clock.js';
 import { checkFunction, messageOf } from '../errors.js';
-import { Serializer } from '../logging/serialize.js';
+import { Serializer } from '../logging/formats/serialize.js';
 import { checkName, withoutMarkup } from '../names.js';
 
 /** Worst first, as Spring orders them. */

@@ -27,7 +27,13 @@ export class LevelTree {
   /** The members of each group, as categories. */
   groups: ReadonlyMap<string, readonly string[]> = new Map();
   readonly inCode = new Map<string, Level>();
+  /** Levels from code that are not inherited. */
+  readonly alone = new Map<string, Level>();
+  /** A category that an override of the root does not reach. */
+  detached: string | undefined;
   #configured = new Map<string, Level>();
+  /** The length of the longest configured key. */
+  #longest = 0;
 
   constructor(clock: Clock) {
     this.overrides = new Overrides(clock, isAtOrAbove);
@@ -43,27 +49,40 @@ export class LevelTree {
       return level ? members.map((member) => [canonical(member), level] as const) : [];
     });
     this.#configured = new Map([...throughGroups, ...own]);
+    this.#longest = Math.max(0, ...[...this.#configured.keys()].map((key) => key.length));
   }
 
   /** The level that the settings, or else code, give to this very category. */
   ownConfigured(category: string): Level | undefined {
-    return this.#configured.get(canonical(category)) ?? this.inCode.get(category);
+    return this.#configured.get(canonical(category)) ?? this.alone.get(category) ?? this.inCode.get(category);
   }
 
   /** The level that a category would have with no overrides. */
-  configured(category: string): Level {
-    return nearest(category, (each) => this.ownConfigured(each)) ?? 'INFO';
+  configured(category: string, alone = this.alone.get(category)): Level {
+    let [level, key, name]: [Level, string, string] = [
+      this.#configured.get(ROOT) ?? this.inCode.get(ROOT) ?? 'INFO',
+      '',
+      '',
+    ];
+    // From the top down, so that each part is put in its canonical form once, and none beyond the longest key.
+    for (const [index, part] of category.split('.').entries()) {
+      name = index === 0 ? part : `${name}.${part}`;
+      if (key.length <= this.#longest) key = [key, canonical(part)].filter(Boolean).join('.');
+      const own = key === ROOT ? undefined : this.#configured.get(key);
+      level = own ?? (name === category ? alone : undefined) ?? (name ? this.inCode.get(name) : undefined) ?? level;
+    }
+    return level;
   }
 
-  effective(category: string): Level {
-    return nearest(category, (each) => this.overrides.get(each)?.value) ?? this.configured(category);
+  effective(category: string, alone?: Level): Level {
+    for (const each of lineage(category)) {
+      const level = each === ROOT && this.isDetached(category) ? undefined : this.overrides.get(each)?.value;
+      if (level) return level;
+    }
+    return this.configured(category, alone);
   }
-}
 
-function nearest(category: string, levelOf: (category: string) => Level | null | undefined): Level | undefined {
-  for (const each of lineage(category)) {
-    const level = levelOf(each);
-    if (level) return level;
+  isDetached(category: string): boolean {
+    return this.detached !== undefined && isAtOrAbove(this.detached, category);
   }
-  return undefined;
 }

@@ -1,5 +1,6 @@
+import { merged } from './fields.js';
 import { LEVELS, type Level, RANK } from './levels.js';
-import type { LogFields, LogRecord } from './record.js';
+import type { LineLevel, LogFields } from './record.js';
 
 type LogMethod = (message: string, fields?: LogFields | Error) => void;
 
@@ -27,6 +28,8 @@ export interface Logger {
 export interface Gate {
   readonly name: string;
   rank: number;
+  /** Set where the root's level, and a debug token for every logger, do not reach. */
+  readonly isDetached?: boolean;
 }
 
 /** Where a logger's calls go. */
@@ -34,15 +37,22 @@ export interface Sink {
   /** The highest rank that any request under way wants to see, whatever its loggers' levels. */
   readonly requestRank: number;
   rankNow(gate: Gate): number;
-  emit(gate: Gate, level: LogRecord['level'], message: unknown, fields: unknown, bound: LogFields | undefined): void;
+  emit(
+    gate: Gate,
+    level: LineLevel,
+    bound: LogFields | undefined,
+    first: unknown,
+    second: unknown,
+    more: unknown[],
+  ): void;
 }
 
 /** The methods are closures, so `promise.catch(log.error)` works. */
 export function createLogger(gate: Gate, sink: Sink, bound?: LogFields): Logger {
-  const method = (level: LogRecord['level']): LogMethod => {
+  const method = (level: LineLevel): LogMethod => {
     const rank = RANK[level];
-    return (message, fields) => {
-      if (rank <= gate.rank || rank <= sink.requestRank) sink.emit(gate, level, message, fields, bound);
+    return (message, fields, ...more: unknown[]) => {
+      if (rank <= gate.rank || rank <= sink.requestRank) sink.emit(gate, level, bound, message, fields, more);
     };
   };
   return {
@@ -55,14 +65,4 @@ export function createLogger(gate: Gate, sink: Sink, bound?: LogFields): Logger 
     level: () => LEVELS[sink.rankNow(gate)] as Level,
     child: (fields) => createLogger(gate, sink, merged(bound, fields)),
   };
-}
-
-export function merged(first: object | undefined, second: object | undefined): LogFields {
-  try {
-    return { ...first, ...second };
-  } catch {
-    // A getter has thrown. Copying it unread leaves the serializer to write what it can.
-    const [a, b] = [first, second].map((each) => Object.getOwnPropertyDescriptors(each ?? {}));
-    return Object.defineProperties({}, { ...a, ...b });
-  }
 }

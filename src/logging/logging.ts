@@ -1,69 +1,113 @@
-import { resolve } from 'node:path';
-import type { transport, Logger as WinstonLogger } from 'winston';
+import { join, resolve } from 'node:path';
 import type { Clock } from '../clock.js';
 import type { Settings } from '../config/settings.js';
+import { SettingsError } from '../config/settings-error.js';
 import type { Cause, Change } from '../control/overrides.js';
-import { checkFunction } from '../errors.js';
-import { Outage } from '../outage.js';
-import { adoptWinston } from './adapters/winston.js';
+import { checkFunction, codeOf, messageOf } from '../errors.js';
+import { Outage, type Reporter } from '../outage.js';
+import { adoptionHosts } from './adoption-link.js';
+import { Adoptions } from './adoptions.js';
+import { onCrash } from './crashes.js';
 import { LogFiles } from './files/log-files.js';
-import { filesOfTransports } from './files/winston-files.js';
-import { FORMATS } from './formats.js';
+import { chooseFormats, type Service } from './formats/choice.js';
+import { isError } from './formats/serialize.js';
 import { type Level, RANK } from './levels.js';
-import { Loggers } from './loggers.js';
+import { LogContext, type Surroundings } from './log-context.js';
+import type { Logger } from './logger.js';
+import { type LoggerOptions, Loggers } from './loggers.js';
 import { ConsoleOutput } from './outputs/console.js';
 import { FileOutput } from './outputs/file.js';
+import { Outputs } from './outputs/outputs.js';
 import { WinstonOutput } from './outputs/winston.js';
-import { drained } from './outputs/winston-drain.js';
 import { Pipeline } from './pipeline.js';
-import type { LogFields, LogOutput, LogProcessor, LogTrace } from './record.js';
+import { withPlainConsole } from './plain-console.js';
+import type { Crash, LogFields, LogProcessor } from './record.js';
 import { type Grant, type Recording, RequestWatch } from './request-watch.js';
-import { loggingSettings } from './settings.js';
+import { ServedLog } from './served-log.js';
+import { logfileSettings, loggingSettings } from './settings.js';
+import type { Transport } from './winston/transports.js';
+import { TransportWatch } from './winston/watch.js';
 
 interface LoggingOptions {
+  readonly service: Service;
   readonly settings: Settings;
   readonly clock: Clock;
   readonly root: string;
-  readonly transports?: readonly transport[] | undefined;
-  readonly currentWatch: () => RequestWatch | undefined;
+  readonly transports?: readonly Transport[] | undefined;
+  readonly surroundings: Surroundings;
 }
 
 /** A service's loggers and outputs, kept in step with the settings. */
 export class Logging {
   readonly loggers: Loggers;
-  /** Where the lines end up on disk, as far as we can tell. */
-  files: LogFiles | undefined;
+  readonly context: LogContext;
+  readonly served: ServedLog;
+  readonly adoptions: Adoptions;
+  readonly #outputs = new Outputs();
   readonly #pipeline: Pipeline;
-  readonly #lasting: LogOutput[] = [];
-  readonly #adopted: WinstonLogger[] = [];
-  readonly #clock: Clock;
+  readonly #stopWatchingCrashes: () => void;
   #recording: Recording | undefined;
 
-  constructor({ settings, clock, root, transports = [], currentWatch }: LoggingOptions) {
-    const pipeline = new Pipeline(clock, currentWatch);
-    this.#pipeline = pipeline;
-    this.#clock = clock;
-    this.loggers = new Loggers(pipeline, clock);
+  constructor({ service, settings, clock, root, transports = [], surroundings }: LoggingOptions) {
+    const outputs = this.#outputs;
+    // What goes wrong while the outputs are being opened is reported once they are.
+    let early: string[] | undefined = [];
+    const log = (): Logger => this.loggers.get('steelcap.logging');
+    const reporter: Reporter = {
+      info: (message) => log().info(message),
+      warn: (message) => (early ? early.push(message) : log().warn(message)),
+    };
+    const ofOutputs: Reporter = {
+      ...reporter,
+      warn(message) {
+        reporter.warn(message);
+        // The output that has failed may be the only one, and then nobody would hear.
+        if (!early && !outputs.hasSpare) withPlainConsole(() => console.error(message));
+      },
+    };
+
+    this.context = new LogContext(surroundings, reporter);
+    this.#pipeline = new Pipeline(clock, this.context, outputs);
+    this.loggers = new Loggers(this.#pipeline, clock);
     this.loggers.levels.overrides.onChange((change, cause) => this.#reportChange(change, cause));
 
-    const { file } = settings.read(loggingSettings);
-    const fileOutput = file && new FileOutput(resolve(root, file), settings, clock, (what) => this.#outage(what));
-    if (fileOutput) this.#lasting.push(fileOutput);
-    if (transports.length > 0)
-      this.#lasting.push(new WinstonOutput(transports, clock, this.#outage('A winston transport')));
-    this.files = file ? new LogFiles(root, file, { hasExisted: true }) : filesOfTransports(transports);
-    const stdout = new ConsoleOutput(process.stdout, this.#outage('Writing to standard output'));
+    const watches = new WeakMap<Transport, TransportWatch>();
+    const watch = (transport: Transport): TransportWatch => {
+      if (!watches.has(transport))
+        watches.set(
+          transport,
+          new TransportWatch(transport, clock, transports.includes(transport) ? ofOutputs : reporter),
+        );
+      return watches.get(transport) as TransportWatch;
+    };
+    const [{ file }, { path }] = [settings.read(loggingSettings), settings.read(logfileSettings)];
+    outputs.file = openFile(root, settings, clock, ofOutputs);
+    if (transports.length > 0) outputs.transports = new WinstonOutput(transports, watch);
+    const own = outputs.file && new LogFiles(root, outputs.file.path, { hasExisted: true });
+    this.served = new ServedLog(outputs, path ? new LogFiles(root, path) : own, Boolean(path ?? file));
+    this.served.offer(outputs.transports?.transports ?? [], 'passed');
+    const wantsPrefix = (): boolean => isText;
+    this.adoptions = new Adoptions({ loggers: this.loggers, served: this.served, reporter, wantsPrefix, watch });
 
+    const stdout = new ConsoleOutput(process.stdout, new Outage(ofOutputs, 'Writing to standard output'));
+    let isText = true;
     const apply = (): void => {
       const { levels, groups, format, console, isRecording, recordingLevel, recordingSize } =
         settings.read(loggingSettings);
       this.loggers.configure(levels, groups);
-      pipeline.format = FORMATS[format];
-      pipeline.outputs = console ? [...this.#lasting, stdout] : this.#lasting;
+      isText = format === 'text';
+      outputs.stdout = console ? stdout : undefined;
+      const formats = chooseFormats(settings.current, service, reporter.warn);
+      [outputs.stdoutFormat, outputs.storedFormat] = [formats.console, formats.file];
+      this.served.update({ memorySize: settings.read(logfileSettings).memorySize });
       this.#recording = isRecording ? { level: recordingLevel, size: recordingSize } : undefined;
     };
     apply();
     settings.onChange(apply);
+
+    for (const message of early) log().warn(message);
+    early = undefined;
+    this.#stopWatchingCrashes = onCrash((crash, error) => this.#reportCrash(crash, error));
   }
 
   /** The number of lines written at each level. */
@@ -71,20 +115,17 @@ export class Logging {
     return this.#pipeline.linesByRank;
   }
 
-  addProcessor(run: LogProcessor): void {
-    checkFunction('A log processor', run);
-    const outage = this.#outage('A log processor');
-    this.#pipeline.processors.push({ run, onError: (error) => outage.failed(error) });
+  /** A logger for the application. */
+  logger(name: string, options?: LoggerOptions): Logger {
+    const logger = this.loggers.get(name, options);
+    adoptionHosts.set(logger, this.adoptions);
+    return logger;
   }
 
-  adopt(name: string, logger: WinstonLogger, currentTrace: () => LogTrace | undefined): void {
-    adoptWinston(logger, {
-      loggerAt: (level) => this.loggers.get(name, { level }),
-      currentTrace,
-      wantsPrefix: () => this.#pipeline.format === FORMATS.text,
-    });
-    this.#adopted.push(logger);
-    this.files ??= filesOfTransports(logger.transports);
+  addProcessor(run: LogProcessor): void {
+    checkFunction('A log processor', run);
+    const outage = new Outage(this.loggers.get('steelcap.logging'), 'A log processor');
+    this.#pipeline.processors.push({ run, onError: (error) => outage.failed(error) });
   }
 
   /** Undefined for the usual request, which has no token and is not recorded. */
@@ -100,19 +141,27 @@ export class Logging {
     this.#pipeline.countWatch(watch, -1);
     if (!hasFailed || kept.length === 0) return;
     this.announce(`The request failed, so its last ${kept.length} suppressed lines follow`);
-    for (const [line, record] of kept) this.#pipeline.write(line, record);
+    for (const line of kept) this.#pipeline.write(line);
   }
 
   /** Writes a line whatever the levels say, so that turning logging off cannot hide who did it. */
   announce(message: string, fields?: LogFields): void {
-    this.#pipeline.emit({ name: 'steelcap.logging', rank: RANK.INFO }, 'INFO', message, fields, undefined);
+    const gate = { name: 'steelcap.logging', rank: RANK.INFO };
+    this.#pipeline.relay(gate, 'INFO', false, undefined, () => ({ message, fields }));
   }
 
   async close(): Promise<void> {
-    await Promise.all([
-      ...this.#pipeline.outputs.map((output) => output.close()),
-      ...this.#adopted.map((logger) => drained(logger, this.#clock)),
-    ]);
+    await Promise.all([this.adoptions.close(), this.#outputs.close()]);
+    this.#stopWatchingCrashes();
+  }
+
+  #reportCrash(crash: Crash, error: unknown): void {
+    const category = this.loggers.category('process');
+    if (!category.allows('FATAL')) return;
+    category.relay('FATAL', false, { crash, isShownElsewhere: this.adoptions.shows(crash) }, () => ({
+      message: crash === 'rejection' ? 'Unhandled rejection' : 'Uncaught exception',
+      fields: isError(error) ? { error } : { value: error },
+    }));
   }
 
   #reportChange({ name, value, by, expiresAt }: Change<Level>, cause: Cause): void {
@@ -123,14 +172,20 @@ export class Logging {
     if (cause === 'remote') this.loggers.get('steelcap.logging').debug(message, { by });
     else this.announce(message, { by });
   }
+}
 
-  #outage(what: string): Outage {
-    const log = this.loggers.get('steelcap.logging');
-    const warn = (message: string): void => {
-      log.warn(message);
-      // The output that has failed may be the only one, and then nobody would hear.
-      if (this.#pipeline.outputs.length <= 1) console.error(message);
-    };
-    return new Outage({ info: log.info, warn }, what);
+function openFile(root: string, settings: Settings, clock: Clock, reporter: Reporter): FileOutput | undefined {
+  const { file, folder } = settings.read(loggingSettings);
+  const given = file ?? (folder && join(folder, 'spring.log'));
+  if (!given) return undefined;
+  const path = resolve(root, given);
+  try {
+    return new FileOutput(path, settings, clock, reporter);
+  } catch (error) {
+    const problem = `${path}, which cannot be written (${codeOf(error) ?? messageOf(error)})`;
+    if (file) throw new SettingsError(`logging.file.name is ${problem}`);
+    // A file shared with Spring services may name a folder that only their hosts have.
+    reporter.warn(`logging.file.path leads to ${problem}, so there is no log file`);
+    return undefined;
   }
 }

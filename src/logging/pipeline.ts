@@ -1,17 +1,17 @@
 import type { Clock } from '../clock.js';
 import { callSafely, messageOf } from '../errors.js';
-import { FORMATS, type Format } from './formats.js';
+import { readCall } from './arguments.js';
+import { merged } from './fields.js';
 import { LEVELS, RANK } from './levels.js';
-import { type Gate, merged, type Sink } from './logger.js';
-import type { LogFields, LogOutput, LogProcessor, LogRecord } from './record.js';
+import type { LogContext } from './log-context.js';
+import type { Gate, Sink } from './logger.js';
+import type { Outputs } from './outputs/outputs.js';
+import type { Line, LineLevel, LogFields, LogProcessor, LogRecord, Origin, Said } from './record.js';
 import type { RequestWatch } from './request-watch.js';
-import { isError } from './serialize.js';
 
-/** The way from a logger's call to the outputs: record, processors, format. */
+/** The way from a logger's call to the outputs: record, context, processors, format. */
 export class Pipeline implements Sink {
   requestRank: number = RANK.OFF;
-  outputs: readonly LogOutput[] = [];
-  format: Format = FORMATS.text;
   readonly processors: { run: LogProcessor; onError: (error: unknown) => void }[] = [];
   readonly linesByRank = LEVELS.map(() => 0);
   /** The number of watched requests under way, by rank. */
@@ -20,7 +20,8 @@ export class Pipeline implements Sink {
 
   constructor(
     private readonly clock: Clock,
-    private readonly currentWatch: () => RequestWatch | undefined,
+    readonly context: LogContext,
+    private readonly outputs: Outputs,
   ) {}
 
   /** While no request is watched, a disabled call never looks for one. */
@@ -30,60 +31,63 @@ export class Pipeline implements Sink {
   }
 
   rankNow(gate: Gate): number {
-    return this.requestRank > gate.rank ? (this.currentWatch()?.rankOf(gate) ?? gate.rank) : gate.rank;
+    return this.requestRank > gate.rank ? (this.context.scope()?.watch?.rankOf(gate) ?? gate.rank) : gate.rank;
   }
 
-  emit(gate: Gate, level: LogRecord['level'], message: unknown, fields: unknown, bound: LogFields | undefined): void {
+  /** The current request's recorder, if it wants a suppressed line of this rank. */
+  keeperOf(gate: Gate, rank: number): RequestWatch | undefined {
+    const watch = rank <= this.requestRank ? this.context.scope()?.watch : undefined;
+    return watch?.wouldKeep(gate, rank) ? watch : undefined;
+  }
+
+  emit(gate: Gate, level: LineLevel, bound: LogFields | undefined, first: unknown, second: unknown, more: unknown[]) {
     const rank = RANK[level];
-    const isWritten = rank <= gate.rank || rank <= this.rankNow(gate);
-    const keeper = isWritten ? undefined : this.currentWatch();
-    if (!isWritten && !keeper?.wouldKeep(gate, rank)) return;
-
-    const record = this.#record(gate.name, level, message, fields, bound);
-    this.#process(record);
-    const line = this.format(record);
-    if (keeper) keeper.keep(line, record);
-    else this.write(line, record);
+    const isSuppressed = rank > gate.rank && rank > this.rankNow(gate);
+    if (isSuppressed && !this.keeperOf(gate, rank)) return;
+    this.relay(gate, level, isSuppressed, undefined, () => {
+      const call = readCall(first, second, more);
+      if (bound) call.fields = call.fields ? merged(bound, call.fields) : bound;
+      return call;
+    });
   }
 
-  write(line: string, record: LogRecord): void {
-    (this.linesByRank[RANK[record.level]] as number)++;
-    for (const output of this.outputs) output.write(line, record);
+  relay(gate: Gate, level: LineLevel, isSuppressed: boolean, origin: Origin | undefined, read: () => Said): void {
+    if (!this.outputs.takes(origin) && this.processors.length === 0) {
+      if (!isSuppressed) (this.linesByRank[RANK[level]] as number)++;
+      return;
+    }
+    const line = this.outputs.format(this.#processed(this.#record(gate.name, level, read)), origin);
+    if (isSuppressed) this.keeperOf(gate, RANK[level])?.keep(line);
+    else this.write(line);
   }
 
-  #record(logger: string, level: LogRecord['level'], message: unknown, given: unknown, bound?: LogFields): LogRecord {
-    const record: LogRecord = { time: this.clock.date(), level, logger, message: '', fields: bound, trace: undefined };
+  write(line: Line): void {
+    (this.linesByRank[RANK[line.record.level]] as number)++;
+    this.outputs.write(line);
+  }
+
+  #record(logger: string, level: LineLevel, read: () => Said): LogRecord {
+    const trace = this.context.trace();
+    const record: LogRecord = { time: this.clock.date(), level, logger, message: '', fields: undefined, trace };
     try {
-      let fields = given === undefined ? undefined : asFields(given);
-      // Untyped callers pass errors and objects where the message goes.
-      if (typeof message === 'string') record.message = message;
-      else if (typeof message !== 'object' || message === null) record.message = messageOf(message);
-      else {
-        record.message = isError(message) ? messageOf(message) : '';
-        fields = merged(asFields(message), fields);
-      }
-      if (fields) record.fields = bound ? merged(bound, fields) : fields;
+      const [{ message, fields }, shared] = [read(), this.context.fields()];
+      record.message = message;
+      record.fields = shared ? merged(shared, fields) : fields;
     } catch (error) {
       record.fields = { '…': `[Unreadable: ${messageOf(error)}]` };
     }
     return record;
   }
 
-  #process(record: LogRecord): void {
+  #processed(record: LogRecord): LogRecord {
     // A processor that logs would otherwise call itself without end.
-    if (this.#isProcessing) return;
+    if (this.#isProcessing || this.processors.length === 0) return record;
     this.#isProcessing = true;
-    // The first processor is our own. A user's may edit the fields, which belong to the caller or to a child logger.
-    if (this.processors.length > 1) record.fields &&= merged(record.fields, undefined);
+    // A processor may edit the fields, which belong to the caller or to a child logger.
+    record.fields &&= merged(record.fields, undefined);
     for (const { run, onError } of this.processors) callSafely(run, record, onError);
     this.#isProcessing = false;
     if (typeof record.message !== 'string') record.message = messageOf(record.message);
+    return record;
   }
-}
-
-function asFields(given: unknown): LogFields {
-  if (typeof given !== 'object' || given === null) return { value: given };
-  if (Object.getPrototypeOf(given) === Object.prototype) return given as LogFields;
-  // Anything with a class goes in as one value, so that the serializer can give it a safe form.
-  return isError(given) ? { error: given } : Object.getPrototypeOf(given) ? { value: given } : (given as LogFields);
 }

@@ -33,8 +33,29 @@ export interface LogRecord {
  */
 export type LogProcessor = (record: LogRecord) => void;
 
-/** Somewhere that lines go. It never throws. */
-export interface LogOutput {
-  write(line: string, record: LogRecord): void;
-  close(): void | Promise<void>;
+export type LineLevel = LogRecord['level'];
+
+/** What a call has to say. */
+export interface Said {
+  readonly message: string;
+  readonly fields?: LogFields | undefined;
+}
+
+export type Crash = 'exception' | 'rejection';
+
+/** Where a line comes from, if not from one of our own loggers. */
+export interface Origin {
+  /** Set when standard output is not ours to write it to. */
+  readonly isShownElsewhere?: boolean;
+  /** The outputs of its own logger, if that has any. */
+  readonly outputs?: () => readonly object[];
+  readonly crash?: Crash;
+}
+
+/** A record with its texts: for standard output, and for the other outputs. One that none of them takes is missing. */
+export interface Line {
+  readonly record: LogRecord;
+  readonly origin: Origin | undefined;
+  readonly shown: string | undefined;
+  readonly stored: string | undefined;
 }

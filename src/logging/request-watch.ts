@@ -1,8 +1,8 @@
 import { Ring } from '../ring.js';
-import { categoryOf, isAtOrAbove } from './level-tree.js';
+import { categoryOf, isAtOrAbove, ROOT } from './level-tree.js';
 import { type Level, RANK } from './levels.js';
 import type { Gate } from './logger.js';
-import type { LogRecord } from './record.js';
+import type { Line } from './record.js';
 
 /** What a debug token allows: this level, for the loggers at or below this category. */
 export interface Grant {
@@ -19,7 +19,7 @@ export interface Recording {
 export class RequestWatch {
   readonly rank: number;
   isOver = false;
-  #kept: Ring<[line: string, record: LogRecord]> | undefined;
+  #kept: Ring<Line> | undefined;
 
   constructor(
     private readonly grant: Grant | undefined,
@@ -29,8 +29,9 @@ export class RequestWatch {
   }
 
   rankOf(gate: Gate): number {
-    const isGranted = this.grant && !this.isOver && isAtOrAbove(this.grant.category, categoryOf(gate.name));
-    return isGranted ? Math.max(gate.rank, RANK[this.grant.level]) : gate.rank;
+    const { grant } = this;
+    if (!grant || this.isOver || (gate.isDetached && grant.category === ROOT)) return gate.rank;
+    return isAtOrAbove(grant.category, categoryOf(gate.name)) ? Math.max(gate.rank, RANK[grant.level]) : gate.rank;
   }
 
   /** A logger that is `OFF` was silenced on purpose, and stays so. */
@@ -38,13 +39,13 @@ export class RequestWatch {
     return this.recording !== undefined && !this.isOver && gate.rank > RANK.OFF && rank <= RANK[this.recording.level];
   }
 
-  keep(line: string, record: LogRecord): void {
+  keep(line: Line): void {
     this.#kept ??= new Ring(this.recording?.size ?? 1);
-    this.#kept.add([line, record]);
+    this.#kept.add(line);
   }
 
   /** Returns the lines that were kept, oldest first. */
-  end(): [line: string, record: LogRecord][] {
+  end(): Line[] {
     const kept = this.#kept?.toArray() ?? [];
     this.#kept = undefined;
     this.isOver = true;

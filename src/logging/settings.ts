@@ -21,7 +21,7 @@ export const loggingSettings = defineSection({
       key: 'format',
       type: oneOf(['text', 'json']),
       default: 'text',
-      description: 'How lines are written.',
+      description: 'How lines are written, where `logging.structured.format` does not say.',
     },
     console: {
       key: 'console.enabled',
@@ -34,6 +34,12 @@ export const loggingSettings = defineSection({
       type: text,
       fixed: true,
       description: 'The file that lines go to. Its folder is created.',
+    },
+    folder: {
+      key: 'file.path',
+      type: text,
+      fixed: true,
+      description: 'A folder, in which the file is `spring.log`. `logging.file.name` outranks it.',
     },
     isRecording: {
       key: 'flight-recorder.enabled',
@@ -53,6 +59,28 @@ export const loggingSettings = defineSection({
       default: 100,
       description: 'How many of its latest lines a request keeps.',
     },
+  },
+});
+
+export const structuredSettings = defineSection({
+  title: 'Structured logs',
+  prefix: 'logging.structured',
+  settings: {
+    console: {
+      key: 'format.console',
+      type: text,
+      description: 'The format on standard output: `ecs`, `logstash`, `json` or `text`. Default: `logging.format`.',
+    },
+    file: { key: 'format.file', type: text, description: 'The same for the file, transports and the log in memory.' },
+    name: { key: 'ecs.service.name', type: text, description: "Default: the application's name." },
+    version: {
+      key: 'ecs.service.version',
+      aliases: ['spring.application.version'],
+      type: text,
+      description: 'Default: the version in `package.json`.',
+    },
+    environment: { key: 'ecs.service.environment', type: text, description: 'Such as `production`.' },
+    nodeName: { key: 'ecs.service.node-name', type: text, description: "This instance's name." },
   },
 });
 
@@ -80,6 +108,27 @@ export const rotationSettings = defineSection({
       type: size,
       default: 2 ** 30,
       description: 'The most that old files may hold together. At 0 there is no limit.',
+    },
+  },
+});
+
+export const logfileSettings = defineSection({
+  title: 'The logfile endpoint',
+  prefix: 'management.endpoints.logfile',
+  settings: {
+    path: {
+      key: 'filePath',
+      aliases: ['management.endpoint.logfile.external-file'],
+      type: text,
+      fixed: true,
+      description:
+        'A file, a glob or a directory. Default: `logging.file.name`, else the files of a winston transport.',
+    },
+    memorySize: {
+      key: 'memory-size',
+      type: size,
+      default: 4 * 2 ** 20,
+      description: 'How much of the log is kept in memory and served where there is no file. At 0, none is.',
     },
   },
 });

@@ -1,5 +1,5 @@
 import { defineSection } from '../config/declaration.js';
-import { boolean, listOf, number, oneOf, pattern, url } from '../config/value-types.js';
+import { boolean, listOf, number, oneOf, pattern, text, url } from '../config/value-types.js';
 
 const formats = listOf(oneOf(['W3C', 'B3', 'B3_MULTI']));
 
@@ -40,6 +40,17 @@ export const tracingSettings = defineSection({
       default: true,
       fixed: true,
       description: 'Whether the `baggage` header is carried on.',
+    },
+    correlated: {
+      key: 'tracing.baggage.correlation.fields',
+      type: listOf(text),
+      description: "The entries of a request's baggage that its log lines get as fields.",
+    },
+    isCorrelated: {
+      key: 'tracing.baggage.correlation.enabled',
+      type: boolean,
+      default: true,
+      description: 'Whether they do.',
     },
     ingressIgnore: {
       key: 'tracing.ingressIgnorePattern',

@@ -3,24 +3,21 @@ import {
   type Context,
   context,
   defaultTextMapGetter,
-  INVALID_TRACEID,
   propagation,
   type Span,
   SpanKind,
   type TextMapPropagator,
-  TraceFlags,
   type Tracer,
   type TracerProvider,
   trace,
 } from '@opentelemetry/api';
 import type { tracing } from '@opentelemetry/sdk-node';
 import type { Settings } from '../config/settings.js';
-import type { LogProcessor, LogTrace } from '../logging/record.js';
 import type { Reporter } from '../outage.js';
-import { activeContext, ensureContextManager } from './active-context.js';
+import { ensureContextManager } from './active-context.js';
 import { hasForeignSdk, join, type Tenant, withTenant } from './globals.js';
 import { traceOutgoingCalls } from './outgoing.js';
-import { parentIdOf, rememberParent } from './parents.js';
+import { rememberParent } from './parents.js';
 import { createPropagator } from './propagator.js';
 import { createProvider } from './provider.js';
 import { otelSettings, tracingSettings } from './settings.js';
@@ -46,11 +43,7 @@ export class Tracing implements Tenant {
   readonly #root = withTenant(new SmallContext(), this);
   #leave: (() => void) | undefined;
 
-  constructor(
-    private readonly name: string,
-    settings: Settings,
-    reporter: Reporter,
-  ) {
+  constructor(name: string, settings: Settings, reporter: Reporter) {
     const isEnabled = settings.read(tracingSettings).enabled && (this.isGuest || !settings.read(otelSettings).disabled);
     this.#ownProvider = isEnabled && !this.isGuest ? createProvider(name, settings.current, reporter) : undefined;
     this.provider = this.#ownProvider ?? trace.getTracerProvider();
@@ -97,20 +90,6 @@ export class Tracing implements Tenant {
   claim(given: Context): Context {
     return this.#leave ? withTenant(given, this) : given;
   }
-
-  /** The ids of the span that the caller is in. */
-  readonly current = (): LogTrace | undefined => {
-    const active = activeContext();
-    const span = active && trace.getSpan(active);
-    const ids = span?.spanContext();
-    if (!span || !ids || ids.traceId === INVALID_TRACEID) return undefined;
-    const sampled = (ids.traceFlags & TraceFlags.SAMPLED) !== 0;
-    return { app: this.name, traceId: ids.traceId, spanId: ids.spanId, parentSpanId: parentIdOf(span), sampled };
-  };
-
-  readonly logProcessor: LogProcessor = (record) => {
-    record.trace = this.current();
-  };
 
   /** Sends the spans that are still waiting. An application's own SDK is left running. */
   async close(): Promise<void> {

@@ -9,6 +9,7 @@ import { folder } from '../support/folder.js';
 async function answer(bytes: Buffer, range: string) {
   const content = {
     size: bytes.length,
+    oldest: 0,
     async *read(start: number, end: number) {
       yield bytes.subarray(start, end);
     },

@@ -1,4 +1,4 @@
-import { appendFileSync, readFileSync, renameSync, rmSync, truncateSync } from 'node:fs';
+import { appendFileSync, copyFileSync, readFileSync, renameSync, rmSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import winston from 'winston';
@@ -86,4 +86,31 @@ test.each([
     await expect.poll(view.poll, { interval: 5, timeout: 10_000 }).toEqual(numbers(n));
   }
   expect((await get()).text).not.toContain('line 1\n');
+});
+
+test.each([
+  ['with its copy', true],
+  ['whose copy is gone', false],
+])('a file that is emptied and regrows between two polls, %s, loses no line that is left', async (_, isCopied) => {
+  const { view, path } = await start({ 'management.endpoints.logfile.filePath': 'a.log' }, { files: { 'a.log': '' } });
+  const expected: number[] = [];
+  let last = 0;
+  const append = (count: number, isExpected = true) => {
+    for (const _ of numbers(count)) {
+      appendFileSync(path('a.log'), `line ${++last}\n`);
+      if (isExpected) expected.push(last);
+    }
+  };
+  append(7);
+  for (const [round, regrowth] of [42, 42, 3, 60].entries()) {
+    expect(await view.poll()).toEqual(expected);
+    append(2, isCopied);
+    if (isCopied) copyFileSync(path('a.log'), path(`a.log.${round}`));
+    truncateSync(path('a.log'));
+    append(regrowth);
+  }
+  expect(await view.poll()).toEqual(expected);
+  renameSync(path('a.log'), path('a.log.9'));
+  append(1);
+  expect(await view.poll()).toEqual(expected);
 });

@@ -53,8 +53,10 @@ describe('the path', () => {
     await get().set('range', 'bytes=0-').expect(416).expect('content-range', 'bytes */0');
   });
 
-  test('that is not set gives 404 and the setting', async () => {
-    const { operator } = await serve({ config: { 'logging.file.name': undefined } });
+  test('that is not set gives 404 and the setting, if no log is kept in memory either', async () => {
+    const { operator } = await serve({
+      config: { 'logging.file.name': undefined, 'management.endpoints.logfile.memory-size': 0 },
+    });
     await operator.get('/actuator/logfile').expect(404, /set logging.file.name/);
   });
 });

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { filtered, parseLine } from '../../console/data/log-line.js';
-import { FORMATS } from '../../src/logging/formats.js';
+import { FORMATS } from '../../src/logging/formats/formats.js';
+import { ecs, logstash } from '../../src/logging/formats/spring.js';
 
 const traceId = 'a'.repeat(32);
 const trace = { app: 'my shop', traceId, spanId: 'b'.repeat(16), parentSpanId: '0'.repeat(16), sampled: true };
@@ -9,6 +10,8 @@ const record = { time: 0, level: 'WARN' as const, logger: 'shop', message: 'late
 test.each([
   FORMATS.text(record).trim(),
   FORMATS.json(record).trim(),
+  ecs({ name: 'my shop' } as any)(record, false).trim(),
+  logstash(record, false).trim(),
   JSON.stringify({ level: 40, time: 0, pid: 1, name: 'shop', traceId, id: 7, msg: 'late : [x]' }),
 ])('reads %s', (text) => {
   expect(parseLine(text, 1, undefined)).toMatchObject({

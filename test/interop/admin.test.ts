@@ -1,10 +1,13 @@
+import { fileURLToPath } from 'node:url';
 import type { Page } from 'playwright-core';
 import { beforeAll, beforeEach, describe, expect, it, onTestFinished } from 'vitest';
 import { listedApplications, openLogger, openLogViewer } from './support/admin-pages.js';
 import { type Browser, launchBrowser, screenshot } from './support/browser.js';
+import { messages } from './support/console-page.js';
 import { eventually } from './support/eventually.js';
 import { adminVersions, type Peer, startAdmin } from './support/peers.js';
 import { freePort, loopbackUrl } from './support/ports.js';
+import { startProcess } from './support/process.js';
 import { type Sample, startSample } from './support/sample.js';
 import { tracedRequest } from './support/traced-request.js';
 
@@ -70,6 +73,40 @@ describe.each(adminVersions)('Spring Boot Admin %s', (version) => {
     expect(await log.linesWith(before.traceId)).not.toContainEqual(expect.stringContaining('DEBUG'));
     await screenshot(page, `${version}-loggers`);
     await screenshot(logPage, `${version}-logfile`);
+  });
+
+  it("turns on winston's, pino's, console's and debug's lines by a click each, and tails them from memory", async () => {
+    const [name, port] = [`own-loggers-${version.replace('.', '')}`, await freePort()];
+    const service = await startProcess({
+      name,
+      command: process.execPath,
+      args: [fileURLToPath(new URL('services/own-loggers.js', import.meta.url))],
+      env: {
+        ...{ NAME: name, PORT: String(port), SPRING_BOOT_ADMIN_CLIENT_URL: admin.url },
+        ...{ MANAGEMENT_ENDPOINTS_WEB_EXPOSURE_INCLUDE: '*', MANAGEMENT_SECURITY_ENABLED: 'false' },
+      },
+      ready: /listening/,
+    });
+    onTestFinished(service.stop);
+    const logPage = await browser.newPage();
+    const log = await openLogViewer(logPage, admin.url, name);
+    const through = (lines: string[]) => lines.flatMap((line) => /through (\w+)/.exec(line)?.[1] ?? []);
+
+    const categories = { winston: 'shop', pino: 'http', console: 'console', debug: 'debug.shop.db' };
+    let traceId = '';
+    for (const [index, category] of Object.values(categories).entries()) {
+      const logger = await openLogger(page, admin.url, name, category);
+      await logger.choose('DEBUG');
+      await eventually(logger.state).toEqual(overridden);
+      ({ traceId } = await tracedRequest(`${loopbackUrl(port)}/order`));
+      await eventually(() => log.linesWith(traceId)).toContainEqual(expect.stringContaining('request completed'));
+      expect(through(await log.linesWith(traceId))).toEqual(Object.keys(categories).slice(0, index + 1));
+    }
+    await screenshot(logPage, `${version}-own-loggers`);
+
+    await page.goto(`${loopbackUrl(port)}/actuator/console#logs/${traceId}`);
+    await eventually(async () => through(await messages(page))).toEqual(Object.keys(categories));
+    await screenshot(page, 'console-own-loggers');
   });
 
   it.each(['fortune.service.picker', 'Default'])('stops the debug lines when %s is reset', async (name) => {

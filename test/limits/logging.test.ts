@@ -8,7 +8,7 @@ import { LogFiles } from '../../src/logging/files/log-files.js';
 import { Tail } from '../../src/logging/files/tail.js';
 import { Loggers } from '../../src/logging/loggers.js';
 import { WinstonOutput } from '../../src/logging/outputs/winston.js';
-import { Outage } from '../../src/outage.js';
+import { TransportWatch } from '../../src/logging/winston/watch.js';
 import { FakeClock } from '../support/clock.js';
 import { folder } from '../support/folder.js';
 import { numbers, numbersIn } from '../support/logs.js';
@@ -24,14 +24,14 @@ test("loggers past 10,000 are not listed, and follow their ancestor's level", ()
 test('a transport that has stalled is held 100,000 records, and costs one warning', () => {
   const reporter = { info() {}, warn: vi.fn() };
   const stalled = Object.assign(new Writable({ objectMode: true, write() {} }), { log() {} });
-  const output = new WinstonOutput([stalled as any], new FakeClock(), new Outage(reporter, 'Writing'));
+  const output = new WinstonOutput([stalled as any], (each) => new TransportWatch(each, new FakeClock(), reporter));
   const write = (count: number) => {
-    for (let n = 0; n < count; n++) output.write('{"message":"x"}\n', { level: 'INFO' } as any);
+    for (let n = 0; n < count; n++) output.write('{"time":0,"message":"x"}\n', { level: 'INFO' } as any, undefined);
   };
   write(100_000);
   expect(reporter.warn).not.toHaveBeenCalled();
   write(100);
-  expect(reporter.warn).toHaveBeenCalledExactlyOnceWith(expect.stringContaining('a transport has stalled'));
+  expect(reporter.warn).toHaveBeenCalledExactlyOnceWith(expect.stringContaining('it has stalled'));
 });
 
 function tailed() {

@@ -1,30 +1,8 @@
-import { Writable } from 'node:stream';
 import { multistream, pino } from 'pino';
 import { describe, expect, test } from 'vitest';
 import winston from 'winston';
 import { adoptPino } from '../../pino.js';
-import { serve } from '../support/service.js';
-
-const TRACE = '0af7651916cd43dd8448eb211c80319c';
-
-function sink() {
-  const lines: any[] = [];
-  const stream = new Writable({ write: (chunk, _, done) => done(void lines.push(JSON.parse(chunk))) });
-  return { lines, stream, take: () => lines.splice(0).map((line) => line.message ?? line.msg) };
-}
-
-async function start(config = {}) {
-  const service = await serve({ config });
-  const setLevel = (name: string, configuredLevel: string | null) =>
-    service.operator.post(`/actuator/loggers/${name}`).send({ configuredLevel });
-  const listed = async (name: string) => (await service.operator.get(`/actuator/loggers/${name}`)).body.effectiveLevel;
-  const inRequest = async (work: () => unknown, headers = {}) => {
-    const path = `/${Math.random()}`;
-    service.app.get(path, (_: any, response: any) => response.end(void work()));
-    await service.stranger.get(path).set({ traceparent: `00-${TRACE}-b7ad6b7169203331-01`, ...headers });
-  };
-  return { ...service, setLevel, listed, inRequest };
-}
+import { sink, start, TRACE } from '../support/adoption.js';
 
 describe('a winston logger', () => {
   const create = (options: object, ...transports: object[]) =>

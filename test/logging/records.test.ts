@@ -2,7 +2,7 @@ import { get } from 'node:http';
 import { PassThrough } from 'node:stream';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { FORMATS } from '../../src/logging/formats.js';
+import { FORMATS } from '../../src/logging/formats/formats.js';
 import { ConsoleOutput } from '../../src/logging/outputs/console.js';
 import { Outage } from '../../src/outage.js';
 import { manage, peer } from '../support/service.js';

@@ -1,18 +1,22 @@
+import { createHash } from 'node:crypto';
 import type { Stats } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { codeOf } from '../../errors.js';
 
 const CHUNK_BYTES = 64 * 1024;
+const DIGEST_BYTES = 1024;
 
 /** Bytes of a length that is fixed for one request, however the file behind them grows. */
 export interface Content {
   readonly size: number;
+  /** The bytes before this offset are gone. */
+  readonly oldest: number;
   /** From `start` up to but not including `end`. */
   read(start: number, end: number): AsyncIterable<Buffer>;
   close(): void;
 }
 
-export const NO_CONTENT: Content = { size: 0, async *read() {}, close() {} };
+export const NO_CONTENT: Content = { size: 0, oldest: 0, async *read() {}, close() {} };
 
 /** A file that stays readable, wherever it is moved and even if it is deleted, until its last user lets go. */
 export class OpenFile {
@@ -50,6 +54,14 @@ export class OpenFile {
     return newline < 0 && start > 0 ? size : start + newline + 1;
   }
 
+  /** A digest of the last bytes before an offset. It changes if the file is emptied and written again. */
+  async digestBefore(end: number): Promise<string> {
+    const start = Math.max(0, end - DIGEST_BYTES);
+    return createHash('sha256')
+      .update(await this.#chunk(start, end - start))
+      .digest('base64');
+  }
+
   retain(): void {
     this.#users++;
   }
@@ -69,7 +81,8 @@ export async function contentOf(path: string): Promise<Content | undefined> {
   const file = await OpenFile.at(path);
   if (!file) return undefined;
   try {
-    return { size: (await file.stat()).size, read: (start, end) => file.read(start, end), close: () => file.release() };
+    const { size } = await file.stat();
+    return { size, oldest: 0, read: (start, end) => file.read(start, end), close: () => file.release() };
   } catch (error) {
     file.release();
     throw error;

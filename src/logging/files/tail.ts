@@ -2,15 +2,18 @@ import type { Clock, Timer } from '../../clock.js';
 import type { Overrides } from '../../control/overrides.js';
 import { type Content, OpenFile } from './file-content.js';
 import { type LogFile, type LogFiles, newest } from './log-files.js';
+import { PREAMBLE_BYTES, withPreamble } from './preamble.js';
 
 /** A stretch of one file, and its place in the tail. */
 interface Segment {
-  readonly inode: number;
-  readonly born: number;
+  inode: number;
+  born: number;
   /** Where it starts in its file, and in the tail. */
   readonly from: number;
   readonly base: number;
   size: number;
+  /** What its file held just before an offset, when that was last read. */
+  mark?: { readonly at: number; readonly digest: string };
 }
 
 interface Layout {
@@ -19,16 +22,8 @@ interface Layout {
   since: number;
 }
 
-/** The tail's bytes are there from `oldest` on. */
-export interface TailContent extends Content {
-  readonly oldest: number;
-}
-
-/**
- * Stands before the oldest line. Admin 3.5 drops the first line of a log that is not all ASCII, and gives up on a first
- * answer that is valid JSON; this one is invisible, and spares the real lines both.
- */
-const PREAMBLE = Buffer.from('\u200b\n');
+/** Stands for the inode of a segment whose bytes no file has any more. */
+const GONE = -1;
 const MAX_SEGMENTS = 16;
 const BURST_MS = 100;
 /** Files are held open, deleted ones too, until no one has tailed for this long. */
@@ -50,7 +45,7 @@ export class Tail {
     private readonly clock: Clock,
   ) {}
 
-  content(files: LogFiles): Promise<TailContent> {
+  content(files: LogFiles): Promise<Content> {
     this.#idle?.cancel();
     this.#idle = this.clock.after(IDLE_MS, () => this.close());
     return this.#inTurn(async () => {
@@ -75,10 +70,11 @@ export class Tail {
     if (shared && shared !== this.#shared) this.#layout = JSON.parse(shared);
     this.#shared = shared;
     const layout = this.#layout;
+    const exact = await files.exact();
+    await this.#followTruncation(files, exact);
     const last = layout.segments.at(-1);
 
     // The usual poll finds the same file as the one before, and need not list the folder.
-    const exact = await files.exact();
     const isSameFile =
       exact && exact.inode === last?.inode && layout.segments.every(({ inode }) => this.#open.has(inode));
     const found = isSameFile ? [exact] : await files.all();
@@ -100,9 +96,32 @@ export class Tail {
     layout.since = Math.max(layout.since, current?.modified ?? 0);
     this.#dropUnreadable(true);
 
-    if (layout.segments.at(-1) === last) return;
+    // Growth is shared too, or a worker that finds the file emptied would not know how far the others had read.
+    if (JSON.stringify(layout) === this.#shared) return;
     this.#shared = JSON.stringify(layout);
     this.layouts.set(['layout'], this.#shared, { by: 'the tail' });
+  }
+
+  /** Logrotate's `copytruncate` empties a file in place, and it may have grown past its old size by the next poll. */
+  async #followTruncation(files: LogFiles, exact: LogFile | undefined): Promise<void> {
+    const { segments } = this.#layout;
+    const last = segments.at(-1);
+    if (!last?.mark) return;
+    const { inode, mark } = last;
+    const isMarked = async (file: OpenFile | undefined) => (await file?.digestBefore(mark.at)) === mark.digest;
+    if (exact?.inode === inode) await this.#hold(exact);
+    if (!this.#open.has(inode) || (await isMarked(this.#open.get(inode)))) return;
+
+    // The lines between the last poll and the truncation are in the copy, if there is one.
+    const found = await files.all();
+    const copy = newest(found.filter((file) => file.inode !== inode && file.size >= mark.at));
+    const isCopy = copy && (await this.#hold(copy)) && (await isMarked(this.#open.get(copy.inode)));
+    for (const segment of segments) if (segment.inode === inode) segment.inode = isCopy ? copy.inode : GONE;
+    if (isCopy) await this.#extend(copy);
+    // The file counts as born now, so that its older copies do not pass for new files.
+    const born = Math.max(last.born, ...found.map((file) => file.born));
+    this.#layout.since = Math.max(this.#layout.since, ...found.map((file) => file.modified));
+    segments.push({ inode, born, from: 0, base: last.base + last.size, size: 0 });
   }
 
   async #hold({ path, inode }: LogFile): Promise<boolean> {
@@ -120,7 +139,7 @@ export class Tail {
     const { size } = await file.stat();
     const { segments } = this.#layout;
     const last = segments.at(-1);
-    const base = last ? last.base + last.size : PREAMBLE.length;
+    const base = last ? last.base + last.size : PREAMBLE_BYTES;
     const own = segments.findLast((segment) => segment.inode === inode);
     const seen = own ? own.from + own.size : 0;
     const end = size === seen ? seen : await file.endOfLines(size);
@@ -129,6 +148,9 @@ export class Tail {
     if (size < seen) this.#layout.segments = [{ inode, born, from: 0, base, size: end }];
     else if (own && own === last) own.size = Math.max(own.size, end - own.from);
     else if (!own || end > seen) segments.push({ inode, born, from: seen, base, size: end - seen });
+    const grown = this.#layout.segments.at(-1);
+    if (grown?.inode === inode && grown.mark?.at !== end)
+      grown.mark = { at: end, digest: await file.digestBefore(end) };
   }
 
   /** The last segment always stays, because the next one's offsets follow from it. */
@@ -147,27 +169,26 @@ export class Tail {
     }
   }
 
-  #snapshot(): TailContent {
+  #snapshot(): Content {
     const { segments } = this.#layout;
     const readable = segments.slice(segments.findLastIndex(({ inode }) => !this.#open.has(inode)) + 1);
     const parts = readable.map((segment) => ({ ...segment, file: this.#open.get(segment.inode) as OpenFile }));
     for (const { file } of parts) file.retain();
     const last = segments.at(-1);
-    const size = last ? last.base + last.size : PREAMBLE.length;
-    const oldest = (parts[0]?.base ?? size) - PREAMBLE.length;
-    return {
-      size,
-      oldest,
+    const size = last ? last.base + last.size : PREAMBLE_BYTES;
+    return withPreamble({
+      size: size - PREAMBLE_BYTES,
+      oldest: (parts[0]?.base ?? size) - PREAMBLE_BYTES,
       async *read(start, end) {
-        yield PREAMBLE.subarray(start - oldest, end - oldest);
         for (const { file, base, from, size } of parts) {
-          yield* file.read(from + Math.max(0, start - base), from + Math.min(size, end - base));
+          const at = base - PREAMBLE_BYTES;
+          yield* file.read(from + Math.max(0, start - at), from + Math.min(size, end - at));
         }
       },
       close() {
         for (const { file } of parts) file.release();
       },
-    };
+    });
   }
 }
 

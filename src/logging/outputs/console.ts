@@ -1,5 +1,5 @@
 import type { Outage } from '../../outage.js';
-import type { LogOutput, LogRecord } from '../record.js';
+import type { LogRecord } from '../record.js';
 
 /** Lines are dropped while this much is waiting for a reader that has stopped. */
 const MAX_WAITING_BYTES = 8 * 1024 * 1024;
@@ -7,7 +7,7 @@ const MAX_WAITING_BYTES = 8 * 1024 * 1024;
 const COLOURS: Record<LogRecord['level'], number> = { FATAL: 35, ERROR: 31, WARN: 33, INFO: 32, DEBUG: 36, TRACE: 90 };
 
 /** Standard output. A closed or stalled pipe is reported once and costs only its own lines. */
-export class ConsoleOutput implements LogOutput {
+export class ConsoleOutput {
   #isBroken = false;
   readonly #wantsColour: boolean;
 

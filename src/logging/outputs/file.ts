@@ -2,10 +2,8 @@ import { closeSync, fstatSync, mkdirSync, openSync, statSync, writeSync } from '
 import { dirname } from 'node:path';
 import type { Clock } from '../../clock.js';
 import type { Settings } from '../../config/settings.js';
-import { SettingsError } from '../../config/settings-error.js';
-import { codeOf } from '../../errors.js';
-import type { Outage } from '../../outage.js';
-import type { LogOutput } from '../record.js';
+import { Outage, type Reporter } from '../../outage.js';
+import type { LogRecord } from '../record.js';
 import { rotationSettings } from '../settings.js';
 import { isDue, type RotationPolicy, rotate } from './rotation.js';
 
@@ -26,7 +24,7 @@ function closeAll(): void {
  * Appends lines to a file in batches. Writes are synchronous, so none is in flight when the process exits, and each
  * holds whole lines, so workers can share the file.
  */
-export class FileOutput implements LogOutput {
+export class FileOutput {
   #file: { descriptor: number; inode: number } | undefined;
   #policy: RotationPolicy;
   #batch = '';
@@ -39,13 +37,13 @@ export class FileOutput implements LogOutput {
   readonly #rotating: Outage;
 
   constructor(
-    private readonly path: string,
+    readonly path: string,
     settings: Settings,
     private readonly clock: Clock,
-    outage: (what: string) => Outage,
+    reporter: Reporter,
   ) {
-    this.#writing = outage('Writing the log file');
-    this.#rotating = outage('Rotating the log file');
+    this.#writing = new Outage(reporter, 'Writing the log file');
+    this.#rotating = new Outage(reporter, 'Rotating the log file');
     const apply = (): RotationPolicy => {
       this.#policy = settings.read(rotationSettings);
       this.#batchLength = Math.min(BATCH_LENGTH, this.#policy.maxSize / 4 || BATCH_LENGTH);
@@ -53,19 +51,16 @@ export class FileOutput implements LogOutput {
     };
     this.#policy = apply();
     settings.onChange(apply);
-    try {
-      this.#open();
-    } catch (error) {
-      throw new SettingsError(`logging.file.name is ${path}, which cannot be written (${codeOf(error)})`);
-    }
+    this.#open();
     if (open.size === 0) process.on('exit', closeAll);
     open.add(this);
   }
 
-  write(line: string): void {
+  write(line: string, { level }: LogRecord): void {
     this.#batch += line;
     if (this.#isClosed) this.close();
-    else if (this.#batch.length >= this.#batchLength) this.#flush();
+    // After a fatal line the process may end in a way that runs no exit handler.
+    else if (this.#batch.length >= this.#batchLength || level === 'FATAL') this.#flush();
     else if (!this.#isScheduled) {
       this.#isScheduled = true;
       setImmediate(() => {

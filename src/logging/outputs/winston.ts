@@ -1,11 +1,13 @@
 import { once } from 'node:events';
+import { appendFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { Writable } from 'node:stream';
 import type * as Winston from 'winston';
-import type { Clock } from '../../clock.js';
-import type { Outage } from '../../outage.js';
-import { FORMATS, tracePrefix } from '../formats.js';
-import type { LogOutput, LogRecord } from '../record.js';
-import { drained } from './winston-drain.js';
+import { FORMATS, tracePrefix } from '../formats/formats.js';
+import { withPlainConsole } from '../plain-console.js';
+import type { LogRecord, Origin } from '../record.js';
+import { type Info, LEVEL, MESSAGE, type Transport } from '../winston/transports.js';
+import type { TransportWatch } from '../winston/watch.js';
 
 /** Records are dropped while this many are waiting for a transport that has stalled. */
 const MAX_WAITING_RECORDS = 100_000;
@@ -13,52 +15,102 @@ const MAX_WAITING_RECORDS = 100_000;
 /** Ours, with winston's other standard names in their usual places, so a transport's own `level` keeps its meaning. */
 const LEVELS = { fatal: -1, error: 0, warn: 1, info: 2, http: 3, verbose: 4, debug: 5, trace: 6, silly: 7 };
 
-const FORMATTED = Symbol.for('message');
-
 /** The user's winston transports. One with no format of its own writes the same line as the built-in outputs. */
-export class WinstonOutput implements LogOutput {
+export class WinstonOutput {
+  /** The transport whose file is the log that `logfile` serves. Only it gets the lines of adopted loggers. */
+  served: Transport | undefined;
   readonly #logger: Winston.Logger;
+  readonly #outlets: { readonly watch: TransportWatch; readonly queue: Writable }[];
+  #lastCrash: Info | undefined;
   #isClosed = false;
 
-  constructor(
-    transports: readonly Winston.transport[],
-    private readonly clock: Clock,
-    private readonly outage: Outage,
-  ) {
+  constructor(transports: readonly Transport[], watch: (transport: Transport) => TransportWatch) {
     // Loaded here, so that a service with no transports does not pay for it at start-up.
     const winston: typeof Winston = createRequire(import.meta.url)('winston');
-    const format = winston.format((info) => info)();
+    // Lines go straight to each transport. The logger carries only the crashes that a transport has asked to handle.
+    const format = winston.format((info) => {
+      const crash = this.#lastCrash ?? { ...info, [MESSAGE]: info.message };
+      this.#lastCrash = undefined;
+      return { ...crash, [info.rejection ? 'rejection' : 'exception']: true } as typeof info;
+    })();
     this.#logger = winston.createLogger({ levels: LEVELS, level: 'silly', format, transports: [...transports] });
-    this.#logger.on('error', (error) => outage.failed(error));
+    this.#outlets = this.transports.map(watch).map((each) => ({ watch: each, queue: queueFor(each) }));
+    this.#logger.on('error', (error, transport?: Transport) => transport && watch(transport).outage.failed(error));
   }
 
-  write(line: string, record: LogRecord): void {
-    if (this.#isClosed) return;
-    if (this.#logger.writableLength >= MAX_WAITING_RECORDS) {
-      this.outage.failed(new Error('a transport has stalled'));
-      return;
-    }
-    // Transports get the fields as the JSON format has them: masked, and safe to stringify.
-    const isJson = line.startsWith('{');
-    const { time, message, ...fields } = JSON.parse(isJson ? line : FORMATS.json(record));
-    try {
-      this.#logger.log({
-        ...fields,
-        timestamp: time,
-        level: record.level.toLowerCase(),
-        message: isJson ? message : tracePrefix(record.trace) + message,
-        [FORMATTED]: line.slice(0, -1),
-      });
-    } catch (error) {
-      this.outage.failed(error);
+  get transports(): readonly Transport[] {
+    return this.#logger.transports;
+  }
+
+  takes(origin: Origin | undefined): boolean {
+    return !origin?.outputs || (this.served !== undefined && !origin.outputs().includes(this.served));
+  }
+
+  write(line: string, record: LogRecord, origin: Origin | undefined): void {
+    if (this.#isClosed || !this.takes(origin)) return;
+    const info = infoOf(line, record);
+    // Winston's own handler is about to send a rejection to every transport, and an exception to those that want it.
+    const isLeftToWinston = (transport: Transport): boolean =>
+      origin?.crash === 'rejection' && this.transports.some((each) => each.handleRejections)
+        ? true
+        : origin?.crash !== undefined && transport.handleExceptions === true;
+    if (origin?.crash) this.#lastCrash = info;
+
+    for (const { watch, queue } of this.#outlets) {
+      const { transport, outage, path } = watch;
+      if ((origin?.outputs && transport !== this.served) || isLeftToWinston(transport)) continue;
+      try {
+        if (origin?.crash && path) appendNow(path, transport, info);
+        else if (queue.writableLength < MAX_WAITING_RECORDS) queue.write(info);
+        else outage.failed(new Error('it has stalled'));
+      } catch (error) {
+        outage.failed(error);
+      }
     }
   }
 
   async close(): Promise<void> {
     this.#isClosed = true;
-    const logger = this.#logger;
-    // Winston ends its transports at once, and would lose the records that it still holds for them.
-    await drained(logger, this.clock);
-    await once(logger.end(), 'finish');
+    // Winston ends its transports at once, and would lose the records that they still hold.
+    await Promise.all(this.#outlets.map(({ watch, queue }) => watch.drained(queue)));
+    const finished = once(this.#logger.end(), 'finish');
+    // One that has failed would never finish.
+    if (this.#outlets.every(({ watch }) => watch.outage.cause === undefined)) await finished;
+    else finished.catch(() => {});
   }
+}
+
+/** Each transport has a queue of its own, so that one which stalls holds up no other. */
+function queueFor({ transport, outage }: TransportWatch): Writable {
+  return new Writable({
+    objectMode: true,
+    write(info, _encoding, done) {
+      try {
+        if (!withPlainConsole(() => transport.write(info))) return void transport.once('drain', done);
+      } catch (error) {
+        outage.failed(error);
+      }
+      done();
+    },
+  });
+}
+
+/** Transports get the fields as the JSON format has them: masked, and safe to stringify. */
+function infoOf(line: string, record: LogRecord): Info {
+  const { time, message, ...fields } = JSON.parse(line.startsWith('{"time"') ? line : FORMATS.json(record, false));
+  const level = record.level.toLowerCase();
+  return {
+    ...fields,
+    timestamp: time,
+    level,
+    message: line.startsWith('{') ? message : tracePrefix(record.trace) + message,
+    [LEVEL]: level,
+    [MESSAGE]: line.slice(0, -1),
+  };
+}
+
+/** A file transport writes on a later turn of the event loop, which a crash does not leave it. */
+function appendNow(path: string, { format, silent }: Transport, info: Info): void {
+  const formatted = format ? format.transform({ ...info } as Winston.Logform.TransformableInfo, format.options) : info;
+  if (typeof formatted === 'object' && !silent) appendFileSync(path, `${formatted[MESSAGE]}\n`);
 }

@@ -1,8 +1,8 @@
 import { EventEmitter } from 'node:events';
 import { ClientRequest, IncomingMessage, ServerResponse } from 'node:http';
 import { isNativeError } from 'node:util/types';
-import { messageOf } from '../errors.js';
-import { isSecretName, MASK } from '../secrets.js';
+import { messageOf } from '../../errors.js';
+import { isSecretMember, isSecretName, MASK } from '../../secrets.js';
 import { quoted } from './escape.js';
 
 const MAX_DEPTH = 16;
@@ -28,6 +28,9 @@ export function isError(value: unknown): value is Error {
 
 /** Writes one record's fields as JSON. It takes any value, never throws, and masks credentials. */
 export class Serializer {
+  firstError: Error | undefined;
+  /** The name of the member that is being written, which says what the names inside it mean. */
+  #within = '';
   readonly #ancestors: object[] = [];
   /** How many of the ancestors are errors, which share a level with what stands in for them. */
   #standIns = 0;
@@ -39,18 +42,21 @@ export class Serializer {
   /** An object's members, each after a comma. Names in `reserved` get a `_` in front. */
   members(object: object, reserved?: ReadonlySet<string>): string {
     let json = '';
+    const within = this.#within;
     this.#ancestors.push(object);
     try {
       for (const name of Object.keys(object)) {
         if (this.#values > MAX_VALUES) return `${json},"…":"[Too many values]"`;
         const key = keyFor(reserved?.has(name) ? `_${name}` : name);
-        const value = this.#member(object, name, key.isSecret);
+        this.#within = name;
+        const value = this.#member(object, name, key.isSecret || (within !== '' && isSecretMember(within, name)));
         if (value !== undefined) json += `,${key.json}${value}`;
       }
       return json;
     } catch (error) {
       return `${json},"…":${unreadable(error)}`;
     } finally {
+      this.#within = within;
       this.#ancestors.pop();
     }
   }
@@ -118,6 +124,7 @@ export class Serializer {
     if (isError(value)) return this.#error(value);
     if (ArrayBuffer.isView(value)) return `[${value.byteLength} bytes]`;
     if (value instanceof Set) return [...value];
+    if (value instanceof URLSearchParams) this.#within = 'query';
     if (value instanceof Map || value instanceof URLSearchParams) return Object.fromEntries(value);
     if (value instanceof RegExp) return String(value);
     // HTTP clients hang these on their errors, and inside are raw headers, sockets and TLS keys.
@@ -134,6 +141,7 @@ export class Serializer {
 
   #error(error: Error): object {
     const { name, message, stack, cause } = error;
+    this.firstError ??= error;
     if (typeof stack === 'string') this.stacks?.push(this.#ancestors.some(isError) ? `Caused by: ${stack}` : stack);
     const shown = {
       name,

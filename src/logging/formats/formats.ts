@@ -1,9 +1,13 @@
+import type { LogRecord, LogTrace } from '../record.js';
 import { indented, oneLine, quoted } from './escape.js';
-import type { LogRecord, LogTrace } from './record.js';
 import { Serializer } from './serialize.js';
 
-/** Makes the text that outputs write for a record, final newline included. */
-export type Format = (record: LogRecord) => string;
+/**
+ * Makes the text that outputs write for a record, final newline included.
+ *
+ * @param keepsLines Set for another logger's message, which may be a stack or a table.
+ */
+export type Format = (record: LogRecord, keepsLines: boolean) => string;
 
 const RESERVED = new Set('time level logger pid message app traceId spanId parentSpanId sampled'.split(' '));
 const { pid } = process;
@@ -12,7 +16,7 @@ let lastSecond = Number.NaN;
 let lastSecondText = '';
 
 /** `toISOString` costs more than the rest of a line, so it runs once a second. */
-function timestamp(time: number): string {
+export function timestamp(time: number): string {
   const millis = time % 1000;
   if (time - millis !== lastSecond) {
     lastSecond = time - millis;
@@ -29,13 +33,21 @@ export function tracePrefix(trace: LogTrace | undefined): string {
 }
 
 /** `2026-01-05T10:00:00.000Z  INFO 4211 --- shop.orders : [trace] message {"field":1}`, then any stack traces. */
-const text: Format = ({ time, level, logger, message, fields, trace }) => {
+const text: Format = ({ time, level, logger, message, fields, trace }, keepsLines) => {
   const head = `${timestamp(time)} ${level.padStart(5)} ${pid} --- ${oneLine(logger)} : ${tracePrefix(trace)}`;
-  if (!fields) return `${head}${oneLine(message)}\n`;
+  const [first, rest] = keepsLines && message.includes('\n') ? inLines(message) : [oneLine(message), ''];
+  if (!fields) return `${head}${first}\n${rest}`;
   const stacks: string[] = [];
   const members = new Serializer(stacks).members(fields);
-  return `${head}${oneLine(message)}${members && ` {${members.slice(1)}}`}\n${stacks.map(indented).join('')}`;
+  return `${head}${first}${members && ` {${members.slice(1)}}`}\n${rest}${stacks.map(indented).join('')}`;
 };
+
+/** The first line and the others. They are masked together, because a secret's name may be on the line before it. */
+function inLines(message: string): [first: string, rest: string] {
+  const lines = indented(message.trimEnd());
+  const end = lines.indexOf('\n');
+  return [lines.slice(1, end), lines.slice(end + 1)];
+}
 
 const json: Format = ({ time, level, logger, message, fields, trace }) => {
   let line = `{"time":"${timestamp(time)}","level":"${level}","logger":${quoted(logger)},"pid":${pid}`;

@@ -1,4 +1,5 @@
-import { maskSecrets } from '../secrets.js';
+import { stripVTControlCharacters } from 'node:util';
+import { maskSecrets } from '../../secrets.js';
 
 /** Longer messages and string fields are cut, so that one line cannot fill a tail's window. */
 const MAX_TEXT_LENGTH = 64 * 1024;
@@ -41,4 +42,9 @@ export function indented(text: string): string {
     .split('\n')
     .map((line) => `\t${escaped(line)}\n`)
     .join('');
+}
+
+/** Another logger's colours would be written as escapes. */
+export function withoutColour(text: string): string {
+  return text.includes('\x1b') ? stripVTControlCharacters(text) : text;
 }

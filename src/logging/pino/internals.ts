@@ -1,0 +1,22 @@
+/** The part of a pino logger that the adapter uses, so that pino's types are not needed to compile against ours. */
+export interface PinoLogger {
+  level: string;
+  readonly levels: { readonly values: Readonly<Record<string, number>> };
+}
+
+const NAMES = ['mixin', 'setLevel', 'asJson', 'stream', 'chindings', 'hooks', 'messageKey', 'errorKey'] as const;
+
+/** The keys under which pino keeps its parts. It publishes them for libraries that build on it. */
+export type Keys = Record<(typeof NAMES)[number], symbol>;
+
+/** Found on the logger rather than imported, so that they are right for whichever copy of pino made it. */
+export function keysOf(logger: unknown): Keys | undefined {
+  if (!symbolNamed(logger, 'pino.mixin')) return undefined;
+  return Object.fromEntries(NAMES.map((name) => [name, symbolNamed(logger, `pino.${name}`) ?? Symbol()])) as Keys;
+}
+
+function symbolNamed(holder: unknown, description: string): symbol | undefined {
+  if (typeof holder !== 'object' || holder === null) return undefined;
+  const own = Object.getOwnPropertySymbols(holder).find((symbol) => symbol.description === description);
+  return own ?? symbolNamed(Object.getPrototypeOf(holder), description);
+}

@@ -1,0 +1,37 @@
+import { INVALID_TRACEID, propagation, TraceFlags, trace } from '@opentelemetry/api';
+import type { Settings } from '../config/settings.js';
+import type { LogFields, LogTrace } from '../logging/record.js';
+import { activeContext } from './active-context.js';
+import { parentIdOf } from './parents.js';
+import { tracingSettings } from './settings.js';
+
+/** The ids of the span that the caller is in. */
+export function currentTrace(app: string): LogTrace | undefined {
+  const active = activeContext();
+  const span = active && trace.getSpan(active);
+  const ids = span?.spanContext();
+  if (!span || !ids || ids.traceId === INVALID_TRACEID) return undefined;
+  const sampled = (ids.traceFlags & TraceFlags.SAMPLED) !== 0;
+  return { app, traceId: ids.traceId, spanId: ids.spanId, parentSpanId: parentIdOf(span), sampled };
+}
+
+/** Returns the function that gives the entries of the current baggage that the settings want in log lines. */
+export function correlatedBaggage(settings: Settings, isRequestOver: () => boolean): () => LogFields | undefined {
+  let names = new Map<string, string>();
+  const apply = (): void => {
+    const { isCorrelated, correlated = [] } = settings.read(tracingSettings);
+    names = new Map(isCorrelated ? correlated.map((name) => [name.toLowerCase(), name]) : []);
+  };
+  apply();
+  settings.onChange(apply);
+
+  return () => {
+    const active = names.size > 0 && !isRequestOver() ? activeContext() : undefined;
+    const entries = active && propagation.getBaggage(active)?.getAllEntries();
+    const fields = entries?.flatMap(([key, { value }]) => {
+      const name = names.get(key.toLowerCase());
+      return name ? [[name, value]] : [];
+    });
+    return fields?.length ? Object.fromEntries(fields) : undefined;
+  };
+}
