@@ -8,7 +8,7 @@ import { adoptPino } from 'steelcap/pino';
 import winston from 'winston';
 import { report, scratchFolder } from '../harness.js';
 
-const [library, scenario, contender] = process.argv.slice(2);
+const [library, scenario, contender, mode] = process.argv.slice(2);
 const folder = scratchFolder();
 const [theirs, ours] = [join(folder, 'theirs.log'), join(folder, 'ours.log')];
 const management = createManagement({
@@ -19,10 +19,10 @@ const management = createManagement({
   },
 });
 
+const destination = pino.destination(mode === 'sync' ? { dest: theirs, sync: true } : theirs);
 const loggers = {
-  // Synchronous, as pino's default destination is.
   pino() {
-    const log = pino(pino.destination(theirs));
+    const log = pino(destination);
     if (contender === 'adopted') adoptPino(management, 'shop', log);
     return (fields) => log.info(fields, 'order placed');
   },
@@ -38,26 +38,28 @@ const loggers = {
 };
 const log = loggers[library]();
 
-/** Ten lines to a span, as in a talkative request. */
+// Ten lines to a span, as in a talkative request. A disabled call is too short to time ten of.
+const [CALLS, PER_SPAN] = scenario === 'disabled' ? [1_000_000, 1000] : [200_000, 10];
+
 async function write(calls) {
   const tracer = trace.getTracer('bench');
   let spent = 0;
-  for (let done = 0; done < calls; done += 100) {
+  for (let done = 0; done < calls; done += 10 * PER_SPAN) {
     for (let span = 0; span < 10; span++) {
       tracer.startActiveSpan('request', () => {
         const start = performance.now();
-        for (let id = 0; id < 10; id++) log({ id, sku: 'A-1001', price: 12.5, paid: true });
+        for (let id = 0; id < PER_SPAN; id++) log({ id, sku: 'A-1001', price: 12.5, paid: true });
         spent += performance.now() - start;
       });
     }
     const start = performance.now();
-    await new Promise(setImmediate);
+    do await new Promise(setImmediate);
+    while (destination._writing);
     spent += performance.now() - start;
   }
   return (spent * 1e6) / calls;
 }
 
-const CALLS = 200_000;
 await write(CALLS / 10);
 const nanoseconds = await write(CALLS);
 await management.close();

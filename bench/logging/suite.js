@@ -18,15 +18,19 @@ target('5 GB over 5 MB', tails['5 GB'] / tails['5 MB'], { atMost: 1.2 });
 show('The longest pause of the event loop while the newest of 10,000 logs is found', stalls, 'ms');
 target('the worse of the two', Math.max(...Object.values(stalls)), { atMost: 20 });
 
-const adopted = (library, scenario) =>
-  compare(['adopted', 'untouched'], (name) => measure(new URL('adopted.js', import.meta.url), library, scenario, name));
+const adopted = (library, scenario, mode) =>
+  compare(['adopted', 'untouched'], (name) =>
+    measure(new URL('adopted.js', import.meta.url), library, scenario, name, mode),
+  );
 
 const gated = await adopted('winston', 'disabled');
 show('A disabled call on a winston logger', gated, 'ns');
 target('times faster when adopted', gated.untouched / gated.adopted, { atLeast: 20 });
 
-for (const [scenario, where] of Object.entries({ memory: 'in memory', file: 'in a file' })) {
-  const copied = await adopted('pino', scenario);
-  show(`A pino line in a request, with Steelcap's log ${where}`, copied, 'ns');
-  target('adopted over untouched', copied.adopted / copied.untouched, { atMost: 2 });
+for (const mode of ['default', 'sync']) {
+  for (const [scenario, where] of Object.entries({ memory: 'in memory', file: 'in a file' })) {
+    const copied = await adopted('pino', scenario, mode);
+    show(`A line in a request to pino's ${mode} destination, with Steelcap's log ${where}`, copied, 'ns');
+    target('adopted over untouched', copied.adopted / copied.untouched, { atMost: 2 });
+  }
 }

@@ -36,7 +36,8 @@ export class LogContext {
   }
 
   fields(): LogFields | undefined {
-    const [own, baggage] = [this.scope()?.logFields, this.#baggage()];
+    const own = this.scope()?.logFields;
+    const baggage = this.#baggage();
     return own && baggage ? merged(baggage, own) : (own ?? baggage);
   }
 

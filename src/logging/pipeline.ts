@@ -70,7 +70,8 @@ export class Pipeline implements Sink {
     const trace = this.context.trace();
     const record: LogRecord = { time: this.clock.date(), level, logger, message: '', fields: undefined, trace };
     try {
-      const [{ message, fields }, shared] = [read(), this.context.fields()];
+      const { message, fields } = read();
+      const shared = this.context.fields();
       record.message = message;
       record.fields = shared ? merged(shared, fields) : fields;
     } catch (error) {

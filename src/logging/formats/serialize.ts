@@ -39,22 +39,22 @@ export class Serializer {
   /** @param stacks Given for text lines: stack traces are collected here instead of in the JSON. */
   constructor(private readonly stacks?: string[]) {}
 
-  /** An object's members, each after a comma. Names in `reserved` get a `_` in front. */
-  members(object: object, reserved?: ReadonlySet<string>): string {
+  /** An object's members, each after a comma, or the first after `opening`. Names in `reserved` get a `_` in front. */
+  members(object: object, reserved?: ReadonlySet<string>, opening = ','): string {
     let json = '';
     const within = this.#within;
     this.#ancestors.push(object);
     try {
       for (const name of Object.keys(object)) {
-        if (this.#values > MAX_VALUES) return `${json},"…":"[Too many values]"`;
+        if (this.#values > MAX_VALUES) return `${json}${json ? ',' : opening}"…":"[Too many values]"`;
         const key = keyFor(reserved?.has(name) ? `_${name}` : name);
         this.#within = name;
         const value = this.#member(object, name, key.isSecret || (within !== '' && isSecretMember(within, name)));
-        if (value !== undefined) json += `,${key.json}${value}`;
+        if (value !== undefined) json += `${json ? ',' : opening}${key.json}${value}`;
       }
       return json;
     } catch (error) {
-      return `${json},"…":${unreadable(error)}`;
+      return `${json}${json ? ',' : opening}"…":${unreadable(error)}`;
     } finally {
       this.#within = within;
       this.#ancestors.pop();
@@ -96,7 +96,7 @@ export class Serializer {
     if (this.#ancestors.length - this.#standIns > MAX_DEPTH) return '"[Too deep]"';
     const isPlain = Object.getPrototypeOf(value) === Object.prototype && !('toJSON' in value);
     const shown = isPlain ? value : this.#standIn(value);
-    if (shown === value && !Array.isArray(value)) return `{${this.members(value).slice(1)}}`;
+    if (shown === value && !Array.isArray(value)) return `{${this.members(value, undefined, '')}}`;
 
     const shared = Number(isError(value));
     this.#ancestors.push(value);

@@ -3,8 +3,8 @@ import type { Category } from '../category.js';
 import type { Level } from '../levels.js';
 import type { Logger } from '../logger.js';
 import type { LineLevel, LogTrace, Origin } from '../record.js';
-import { keysOf, type PinoLogger } from './internals.js';
-import { addedTo, contentOf, holderOf } from './lines.js';
+import { holderOf, type Keys, keysOf, type PinoLogger } from './internals.js';
+import { Lines } from './lines.js';
 
 /** The part of the management object that the adapter uses. */
 interface Host {
@@ -115,6 +115,12 @@ export function adoptPino<Pino extends PinoLogger>(management: Host, name: strin
   const asJson: Method = Reflect.get(root, keys.asJson);
   // An output that leaves out what the code itself asks for is meant to.
   let unchecked = numberOf(root, label);
+  function addMembers(given: object, value: number, from: Adopted = root): object {
+    const [{ category }, lines] = [from[FOLLOWS], Lines.of(from, keys as Keys)];
+    const mixed = mixin?.call(root, given, value, from) as object | undefined;
+    const trace = lines.takesIdsAsText ? undefined : category.trace();
+    return Object.assign(lines.membersFor({ ...mixed, ...given }, category.contextFields(), trace), mixed);
+  }
   const members: ThisType<Adopted> = {
     get levelVal(): number {
       return this[FOLLOWS].threshold();
@@ -137,14 +143,19 @@ export function adoptPino<Pino extends PinoLogger>(management: Host, name: strin
       if (options?.level && (!binding || options.level !== this.level)) setLevel(made, options.level);
       return made;
     },
-    [keys.mixin](given: object, value: number, from: Adopted = root): object {
-      return addedTo(from, keys, from[FOLLOWS].category, given, mixin?.call(root, given, value, from) as object);
+    get [keys.mixin](): typeof addMembers | undefined {
+      const isNeeded = mixin || !Lines.of(this, keys).takesIdsAsText || this[FOLLOWS].category.contextFields();
+      return isNeeded ? addMembers : undefined;
     },
-    [keys.asJson](fields: object, message: unknown, value: number, time: string): string {
-      const text = asJson.call(this, fields, message, value, time) as string;
-      const [{ category }, level] = [this[FOLLOWS], levelOf(value) as LineLevel];
+    [keys.asJson](own: Record<string, unknown>, message: unknown, value: number, time: string): string {
+      const { category } = this[FOLLOWS];
+      const lines = Lines.of(this, keys);
+      const trace = category.trace();
+      const bare = asJson.call(this, own, message, value, time) as string;
+      const text = trace && lines.takesIdsAsText ? lines.withIds(bare, own, trace) : bare;
+      const level = levelOf(value) as LineLevel;
       const isSuppressed = Reflect.get(this, keys.stream) === NOWHERE;
-      category.relay(level, isSuppressed, ORIGIN, () => contentOf(this, keys, text, fields, category.trace()));
+      category.relay(level, isSuppressed, ORIGIN, () => lines.read(bare, own, message, trace));
       if (isSuppressed || value >= unchecked) return text;
       const holder = holderOf(this, keys, value);
       unchecked = holder ? 0 : value;
@@ -164,5 +175,5 @@ function numberOf({ levels: { values } }: PinoLogger, label: string | number): n
 }
 
 function levelOf(value: number): Level {
-  return LABELS.findLast((each) => THRESHOLDS[each] <= value) ?? 'TRACE';
+  return value === OFF ? 'OFF' : (LABELS[Math.min(Math.floor(value / 10), 6) - 1] ?? 'TRACE');
 }

@@ -4,7 +4,20 @@ export interface PinoLogger {
   readonly levels: { readonly values: Readonly<Record<string, number>> };
 }
 
-const NAMES = ['mixin', 'setLevel', 'asJson', 'stream', 'chindings', 'hooks', 'messageKey', 'errorKey'] as const;
+const NAMES = [
+  'mixin',
+  'setLevel',
+  'asJson',
+  'stream',
+  'chindings',
+  'hooks',
+  'messageKey',
+  'errorKey',
+  'nestedKey',
+  'formatters',
+  'stringifiers',
+  'serializers',
+] as const;
 
 /** The keys under which pino keeps its parts. It publishes them for libraries that build on it. */
 export type Keys = Record<(typeof NAMES)[number], symbol>;
@@ -19,4 +32,19 @@ function symbolNamed(holder: unknown, description: string): symbol | undefined {
   if (typeof holder !== 'object' || holder === null) return undefined;
   const own = Object.getOwnPropertySymbols(holder).find((symbol) => symbol.description === description);
   return own ?? symbolNamed(Object.getPrototypeOf(holder), description);
+}
+
+const HAS_TARGETS = Symbol.for('pino.transport.usesMultistream');
+
+/** Names the logger's output if its own level keeps a line of this number out. */
+export function holderOf(logger: PinoLogger, keys: Keys, value: number): string | undefined {
+  const stream: { minLevel?: number; worker?: unknown } = Reflect.get(logger, keys.stream);
+  const { minLevel = 0 } = stream;
+  if (minLevel > value) {
+    const label = Object.entries(logger.levels.values).find(([, each]) => each === minLevel)?.[0];
+    return `pino's multistream, whose lowest entry has the level ${label ?? minLevel}`;
+  }
+  // Targets are in a worker thread, where their levels cannot be seen.
+  const mayHold = stream.worker && value < 30 && Reflect.get(stream, HAS_TARGETS) !== false;
+  return mayHold ? "each of pino's transport targets that has the level info, as they do by default" : undefined;
 }

@@ -85,7 +85,12 @@ export class Tap {
   }
 
   #isWantedAnyway(name: string): boolean {
-    return this.root.transports.some(({ level }) => this.#reaches(name, level));
+    // `transports` would make a new array for each call.
+    const { pipes } = (this.root as unknown as { _readableState: { pipes: Transport | Transport[] | null } })
+      ._readableState;
+    if (!Array.isArray(pipes)) return this.#reaches(name, pipes?.level);
+    for (const { level } of pipes) if (this.#reaches(name, level)) return true;
+    return false;
   }
 
   /** Crashes, which are in our log already, and mistakes, which winston reports, take winston's own way. */
