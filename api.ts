@@ -15,6 +15,7 @@ import type { DebugModule } from './src/logging/adapters/debug.js';
 import type { Logger } from './src/logging/logger.js';
 import type { LoggerOptions } from './src/logging/loggers.js';
 import type { LogFields, LogProcessor, LogTrace } from './src/logging/record.js';
+import type { NoInfer } from './src/no-infer.js';
 import type { Answers, CollapserOptions } from './src/resilience/collapser.js';
 import type { Command } from './src/resilience/command.js';
 import type { ResilienceEvents } from './src/resilience/events.js';

@@ -42,7 +42,7 @@ import { logResilience } from './src/logging/resilience-log.js';
 import { EventLoop } from './src/metrics/event-loop.js';
 import { HttpMetrics } from './src/metrics/http.js';
 import { Metrics } from './src/metrics/metrics.js';
-import { observeRuntime, recordGarbageCollection } from './src/metrics/runtime.js';
+import { garbageCollection, observeRuntime } from './src/metrics/runtime.js';
 import { observeCaches, observeLogging, observeResilience } from './src/metrics/service.js';
 import { WorkerMetrics } from './src/metrics/worker-metrics.js';
 import { Outage } from './src/outage.js';
@@ -136,13 +136,13 @@ export function createManagement(options: ManagementOptions = {}): Management {
   const [health, audit, caches, exchanges] = [new Health(clock), new Audit(clock), new Caches(), new Exchanges()];
   for (const check of builtInChecks({ settings, root, lifecycle, eventLoop, registry }))
     health.add(...check, { isOwn: true });
-  const metrics = new Metrics(new Outage(log('metrics'), 'Reading a metric'));
-  const { meter } = metrics;
+  const metrics = new Metrics(new Outage(log('metrics'), 'Reading a metric'), (meter) => {
+    observeRuntime(meter, eventLoop);
+    observeLogging(meter, logging.linesByRank);
+    observeResilience(meter, registry);
+    observeCaches(meter, caches);
+  });
   const workerMetrics = folder ? new WorkerMetrics(metrics, folder, sharing) : undefined;
-  observeRuntime(meter, eventLoop);
-  observeLogging(meter, logging.linesByRank);
-  observeResilience(meter, registry);
-  observeCaches(meter, caches);
 
   // HTTP
   const frame = new Frame(table, guard, settings, audit, log('endpoints'));
@@ -176,9 +176,9 @@ export function createManagement(options: ManagementOptions = {}): Management {
   settings.onChange(followLogfile);
   whileExposed(['circuitbreakerevents'], () => history.recordCalls());
   whileExposed(['httpexchanges'], () => observer.feed('exchanges', exchanges));
-  const httpMetrics = new HttpMetrics(meter);
+  const httpMetrics = new HttpMetrics(metrics);
   whileExposed(['metrics', 'prometheus'], () => observer.feed('metrics', httpMetrics));
-  whileExposed(['metrics', 'prometheus'], () => recordGarbageCollection(meter));
+  whileExposed(['metrics', 'prometheus'], garbageCollection(metrics));
   if (workerMetrics) whileExposed(['metrics', 'prometheus'], () => workerMetrics.publish(clock));
 
   // Deferred, so that it takes in the endpoints that the application adds next.
@@ -190,7 +190,9 @@ export function createManagement(options: ManagementOptions = {}): Management {
   return {
     name,
     middleware: mount.middleware,
-    meter,
+    get meter() {
+      return metrics.meter;
+    },
     settings: {
       get: (key) => settings.get(key),
       read: (section, each) => settings.read(section, each),

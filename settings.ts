@@ -15,7 +15,7 @@ import { consulDiscoverySettings, consulSettings } from './src/discovery/consul/
 import { eurekaInstanceSettings, eurekaSettings } from './src/discovery/eureka/settings.js';
 import { discoverySettings, staticSettings } from './src/discovery/settings.js';
 import { checkSettings, groupSettings, healthSettings } from './src/health/settings.js';
-import { lifecycleSettings } from './src/lifecycle/lifecycle.js';
+import { lifecycleSettings } from './src/lifecycle/settings.js';
 import { debugTokenSettings } from './src/logging/debug-tokens.js';
 import { logfileSettings, loggingSettings, rotationSettings, structuredSettings } from './src/logging/settings.js';
 import {

@@ -1,4 +1,5 @@
-import { metrics as sdk } from '@opentelemetry/sdk-node';
+import type * as sdk from '@opentelemetry/sdk-metrics';
+import { lazy } from '../src/lazy.js';
 import type { Metric } from '../src/metrics/metrics.js';
 import { type Endpoint, EndpointError } from './endpoint.js';
 
@@ -51,7 +52,7 @@ function filterIn(tag: string): [key: string, value: string] {
 
 /** Counts add up over workers. A gauge such as uptime does not, so it is this worker's unless another is asked for. */
 function select({ dataPoints, dataPointType }: Metric, filters: [string, string][]): Point[] {
-  const isOwnOnly = dataPointType === sdk.DataPointType.GAUGE && !filters.some(([key]) => key === 'worker');
+  const isOwnOnly = dataPointType === lazy.metrics().DataPointType.GAUGE && !filters.some(([key]) => key === 'worker');
   const own = String(process.pid);
   return (dataPoints as Point[]).filter(
     ({ attributes }) =>

@@ -1,19 +1,18 @@
-import { PrometheusSerializer } from '@opentelemetry/exporter-prometheus';
-import { resources } from '@opentelemetry/sdk-node';
+import { lazy } from '../src/lazy.js';
 import type { Metric } from '../src/metrics/metrics.js';
 import { type Endpoint, Reply } from './endpoint.js';
 
 const SUFFIXES: Record<string, string> = { s: '_seconds', ms: '_milliseconds', By: '_bytes' };
 
 export function prometheusEndpoint(collect: () => Promise<Metric[]>): Endpoint {
-  // No prefix, timestamps, resource labels, `target_info` or scope labels: the scraper knows whom it asked.
-  const serializer = new PrometheusSerializer(undefined, false, undefined, true, true);
   return {
     id: 'prometheus',
     routes: {
       'GET /': async () => {
+        // No prefix, timestamps, resource labels, `target_info` or scope labels: the scraper knows whom it asked.
+        const serializer = new (lazy.prometheus().PrometheusSerializer)(undefined, false, undefined, true, true);
         const scopeMetrics = [{ scope: { name: 'steelcap' }, metrics: (await collect()).map(withUnitInName) }];
-        const text = serializer.serialize({ resource: resources.emptyResource(), scopeMetrics });
+        const text = serializer.serialize({ resource: lazy.resources().emptyResource(), scopeMetrics });
         return new Reply(200, text, { 'content-type': 'text/plain; version=0.0.4; charset=utf-8' });
       },
     },

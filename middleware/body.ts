@@ -9,7 +9,12 @@ export function isJson(contentType: string | undefined): boolean {
 }
 
 export function hasBody(headers: IncomingHttpHeaders): boolean {
-  return headers['transfer-encoding'] !== undefined || (headers['content-length'] ?? '0') !== '0';
+  const length = headers['content-length'];
+  if (length !== undefined) return length !== '0';
+  // HTTP/2 announces no body, so there only the method says that one may come.
+  return (
+    headers['transfer-encoding'] !== undefined || !['GET', 'HEAD', undefined].includes(headers[':method'] as string)
+  );
 }
 
 /** Whether an error came from a body parser that ran before us. */
@@ -26,7 +31,7 @@ export async function readBody(request: Request, parserError: { status: number }
 
   const body: unknown = request.readableEnded || parserError ? request.body : await collect(request);
   // A parser makes `{}` of an empty chunked body.
-  if (!parserError && !request.readableDidRead) return undefined;
+  if (!parserError && (!request.readableDidRead || (Buffer.isBuffer(body) && body.length === 0))) return undefined;
   // A form parser would make `{"configuredLevel":"DEBUG"}` into an object that means something else.
   if (!isJson(request.headers['content-type'])) throw new EndpointError(415, 'Send the body as application/json');
   if (parserError) throw notJson();

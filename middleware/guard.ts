@@ -81,7 +81,8 @@ export class Guard {
     throw new SettingsError(
       `Exposing ${ids.join(', ')} needs a guard, and an empty credential is none. Set management.security.token, or ` +
         'management.security.basic.username and .password, or management.security.jwt, or pass the authorize option. ' +
-        'To serve them to everyone, set management.security.enabled=false',
+        'To serve them to everyone, set management.security.enabled=false. ' +
+        "In tests, put process.env.MANAGEMENT_SECURITY_TOKEN = 'test' in a set-up file",
     );
   }
 

@@ -1,4 +1,5 @@
 import type { Request } from 'express';
+import { authorityOf } from '../src/http-url.js';
 import type { Exposed } from './exposure.js';
 
 /** The URL of a path of ours, as this request's sender reaches it. */
@@ -24,5 +25,5 @@ export function indexLinks(base: string, listed: readonly Exposed[]): object {
 function hostOf(request: Request): string | undefined {
   const isProxyTrusted = request.app.get('trust proxy fn')?.(request.socket.remoteAddress, 0);
   const forwarded = isProxyTrusted ? request.get('x-forwarded-host')?.split(',')[0]?.trim() : undefined;
-  return forwarded || request.headers.host;
+  return forwarded || authorityOf(request.headers);
 }

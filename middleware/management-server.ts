@@ -1,12 +1,11 @@
 import { once } from 'node:events';
 import type { Server } from 'node:http';
-import { createRequire } from 'node:module';
-import type express from 'express';
 import { defineSection } from '../src/config/declaration.js';
 import { SettingsError } from '../src/config/settings-error.js';
 import { integer, text } from '../src/config/value-types.js';
 import { codeOf } from '../src/errors.js';
 import { pathOf } from '../src/http-url.js';
+import { lazy } from '../src/lazy.js';
 import type { Frame } from './frame.js';
 
 export const serverSettings = defineSection({
@@ -27,7 +26,7 @@ export const serverSettings = defineSection({
 /** Serves the endpoints and nothing else. */
 export async function startManagementServer(frame: Frame, port: number, host: string | undefined): Promise<Server> {
   // Express makes the requests, so that `authorize` gets the same kind on either port.
-  const createApp: typeof express = createRequire(import.meta.url)('express');
+  const createApp = lazy.express();
   const app = createApp().disable('x-powered-by');
   app.use(
     (request, response) => void frame.serve(frame.table.find(pathOf(request.url)) ?? 'nothing', request, response),

@@ -33,7 +33,7 @@ export class Mount {
     };
 
     const handle: RequestHandler = (request, response, next) => {
-      this.#seenApp ??= this.watch(request.app as Application);
+      this.#seenApp ??= this.watch(appOf(request));
       const target = targetOf(request);
       // Express gives each request a shape of its own, which makes every read of one slow. So this is read once.
       const { headers } = request;
@@ -75,4 +75,12 @@ export class Mount {
     const full = `${this.#told.parent?.path() ?? ''}${typeof own === 'string' ? own : ''}`;
     return this.servesEndpoints ? full.replace(/\/+/g, '/').replace(/\/$/, '') : '';
   }
+}
+
+function appOf(request: Request): Application {
+  if (typeof request?.app === 'function') return request.app as Application;
+  throw new TypeError(
+    "Steelcap's middleware was called with a request that is not Express's. It works only in an Express 4 or 5 " +
+      'application, as app.use(management.middleware), or in Nest on Express',
+  );
 }

@@ -29,7 +29,7 @@ export function logUnhandled(
 ) {
   const { status, statusCode } = Object(error);
   const isCallers = [status, statusCode].find((each) => each >= 400 && each < 600) < 500;
-  const log = logging.loggers.get('express')[isCallers ? 'warn' : 'error'];
-  inContextOf(response, () => log(`${request.method} ${pathOf(request.originalUrl)} failed`, { error }));
+  const message = `${request.method} ${pathOf(request.originalUrl)} failed`;
+  inContextOf(response, () => logging.reportUnhandled('express', isCallers ? 'WARN' : 'ERROR', message, error));
   logging.adoptions.withoutEcho(error, answer);
 }

@@ -4,8 +4,9 @@ import { type Context, type Span, SpanStatusCode } from '@opentelemetry/api';
 import type { Request, Response } from 'express';
 import type { Clock } from '../src/clock.js';
 import type { Exchanges } from '../src/diagnostics/exchanges.js';
-import { pathOf } from '../src/http-url.js';
+import { authorityOf, pathOf } from '../src/http-url.js';
 import type { HttpMetrics } from '../src/metrics/http.js';
+import { IdSpan } from '../src/tracing/id-span.js';
 import type { Tracing } from '../src/tracing/tracing.js';
 import { routeTemplate } from './route-template.js';
 
@@ -35,7 +36,7 @@ export class RequestObserver {
   begin(request: Request, response: Response, headers: IncomingHttpHeaders): Context {
     const { method, originalUrl: target } = request;
     const { context, span, isAdopted } = this.tracing.enter(method, pathOf(target), headers);
-    const recording = span?.isRecording() ? span : undefined;
+    const recording = !(span instanceof IdSpan) && span?.isRecording() ? span : undefined;
     const { metrics, exchanges } = this.#fed;
     if (!recording && !metrics && !exchanges) return context;
 
@@ -54,7 +55,7 @@ export class RequestObserver {
         durationMs,
         method,
         isSecure: (request.socket as TLSSocket).encrypted === true,
-        host: headers.host,
+        host: authorityOf(headers),
         target,
         status,
         requestHeaders: {

@@ -19,7 +19,9 @@ export async function respond(response: ServerResponse, result: unknown): Promis
   const payload = isRaw ? body : JSON.stringify(body);
 
   response.statusCode = status;
-  response.setHeader('cache-control', 'no-store').setHeader('x-content-type-options', 'nosniff');
+  // Not chained, because HTTP/2's `setHeader` returns nothing.
+  response.setHeader('cache-control', 'no-store');
+  response.setHeader('x-content-type-options', 'nosniff');
   if (payload !== undefined) response.setHeader('content-type', isRaw ? 'text/plain;charset=UTF-8' : ACTUATOR_JSON);
   for (const [name, value] of Object.entries(headers)) response.setHeader(name, value);
 

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 import express from 'express';
-import { createManagement } from '../dist/index.js';
+import { createManagement } from 'steelcap';
 import { SECTIONS } from '../dist/settings.js';
 import { keysOf } from '../dist/src/config/declaration.js';
 
@@ -80,12 +80,12 @@ async function routes() {
 }
 
 const section = (title, language, text) => `## ${title}\n\n\`\`\`${language}\n${text}\n\`\`\`\n`;
-const entries = Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports).filter(
-  ([, { types }]) => types,
-);
+const { exports: paths } = JSON.parse(readFileSync('package.json', 'utf8'));
+const entries = Object.keys(paths).filter((path) => !path.endsWith('.json'));
+const declarationsOf = (path) => (path === '.' ? 'dist/index.d.ts' : `dist/entries/${path}.d.ts`);
 const report = [
   '# API report\n\nWhat a release promises to keep working. `npm run api` writes it, and CI fails if it is out of date.\n',
-  ...entries.map(([path, { types }]) => section(path.replace('.', 'steelcap'), 'ts', typesOf(types))),
+  ...entries.map((path) => section(path.replace('.', 'steelcap'), 'ts', typesOf(declarationsOf(path)))),
   section('Routes', 'text', (await routes()).join('\n')),
   section('Settings', 'text', settings().join('\n')),
 ].join('\n');

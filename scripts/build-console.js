@@ -10,9 +10,7 @@ const bundle = async (entry) => {
 
 const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path fill="#4c82f7" d="M1 13V9a7 7 0 0 1 14 0v4z"/></svg>`;
 
-writeFileSync(
-  'dist/console.html',
-  `<!doctype html>
+const page = `<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -27,5 +25,7 @@ writeFileSync(
 <script>${await bundle('console/main.tsx')}</script>
 </body>
 </html>
-`,
-);
+`;
+
+// A module and not a file to read, so that it goes along into an application's bundle.
+writeFileSync('dist/lib/console-page.js', `module.exports = ${JSON.stringify(page)};\n`);

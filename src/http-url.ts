@@ -1,3 +1,5 @@
+import type { IncomingHttpHeaders } from 'node:http';
+
 import { isIPv6 } from 'node:net';
 
 export function basicAuthorization(username: string, password: string): string {
@@ -39,4 +41,9 @@ export function originOf(scheme: string, host: string, port: number): string {
 /** A URL's host without the brackets of IPv6, and its port even where that is the scheme's own. */
 export function hostAndPort({ hostname, port, protocol }: URL): { host: string; port: number } {
   return { host: hostname.replace(/^\[|]$/g, ''), port: Number(port) || (protocol === 'https:' ? 443 : 80) };
+}
+
+/** The host and port that a request was sent to. HTTP/2 has another name for the header. */
+export function authorityOf(headers: IncomingHttpHeaders): string | undefined {
+  return headers.host ?? headers[':authority']?.toString();
 }

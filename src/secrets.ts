@@ -56,3 +56,14 @@ export function maskSecrets(text: string): string {
     .replace(JSON_NUMBER, `$1"${MASK}"`)
     .replace(HEADER_VALUE, `$1${MASK}`);
 }
+
+const PRINTED_MEMBER = new RegExp(
+  `((?:${SECRET_WORDS}|\\bauth|\\bpass)["']?(?::| =>) ?)(?:\\[[^\\]]{0,5000}]|\\{[^{}]{0,5000}}|'[^'\\n]*'|\\d+(?=,|\\s*[}\\n]))`,
+  'gi',
+);
+const LABELLED = /\b((?:password|passphrase|secret|api[-_ ]?key): )[^\s'"[{]\S*/gi;
+
+/** For text that was printed from objects, where a secret can also be a list, an object or a number. */
+export function maskPrinted(text: string): string {
+  return text.replace(PRINTED_MEMBER, `$1'${MASK}'`).replace(LABELLED, `$1${MASK}`);
+}

@@ -1,8 +1,6 @@
 import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { lazy } from '../../src/lazy.js';
 import { type Endpoint, type EndpointRequest, Reply } from '../endpoint.js';
 
 /** @param ownPath Its path below the base path, from which the page works out where the index is. */
@@ -31,11 +29,7 @@ interface Page {
 }
 
 function loadPage(depth: number): Page {
-  const packageRoot = dirname(createRequire(import.meta.url).resolve('steelcap/package.json'));
-  const html = readFileSync(join(packageRoot, 'dist/console.html'), 'utf8').replace(
-    '<body>',
-    `<body data-depth="${depth}">`,
-  );
+  const html = lazy.consolePage().replace('<body>', `<body data-depth="${depth}">`);
   const hashOf = (tag: string): string => {
     const content = html.slice(html.indexOf(`<${tag}>`) + tag.length + 2, html.lastIndexOf(`</${tag}>`));
     return `'sha256-${createHash('sha256').update(content).digest('base64')}'`;

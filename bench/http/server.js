@@ -34,11 +34,6 @@ const contenders = {
     };
     new NodeSDK({ ...silent, instrumentations: [new HttpInstrumentation()] }).start();
   },
-
-  /** What an application would load anyway, for the start-up comparison. */
-  async libraries() {
-    await Promise.all([import('winston'), import('@opentelemetry/sdk-node')]);
-  },
 };
 
 const middleware = await contenders[name]();
@@ -47,5 +42,5 @@ if (middleware) app.use(middleware);
 app.get('/price/:sku', (request, response) => response.json({ sku: request.params.sku, price: 12.5 }));
 const server = app.listen(0, '127.0.0.1');
 await once(server, 'listening');
-process.send({ port: server.address().port, startMs: performance.now() });
+process.send({ port: server.address().port });
 process.on('disconnect', () => process.exit());

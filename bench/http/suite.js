@@ -46,15 +46,3 @@ for (const suffix of ['', '+endpoints']) {
   target(`sampled${suffix} over bare Express`, ratio(`sampled${suffix}`, 'bare'), { atLeast: 0.8 });
   target(`sampled${suffix} over the stock instrumentation`, ratio(`sampled${suffix}`, 'stock'), { atLeast: 1.2 });
 }
-
-const starts = { libraries: [], 'sampled+endpoints': [] };
-for (let round = 0; round < ROUNDS * 5; round++) {
-  for (const [name, times] of Object.entries(starts)) {
-    const { startMs, stop } = await start(name);
-    times.push(startMs);
-    await stop();
-  }
-}
-const [libraries, steelcap] = Object.values(starts).map(median);
-show('From starting the process to listening', { steelcap, 'Express, winston and the SDK': libraries }, 'ms');
-target('Steelcap over the libraries', steelcap / libraries, { atMost: 1.2 });

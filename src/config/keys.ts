@@ -1,3 +1,5 @@
+const DOTTED = /^[a-z\d*-]+(?:\.[a-z\d*-]+)*$/i;
+
 /** Splits a key at `.`, `:` and `__`. A bracketed part, as in `list[0]` or `map[a.b]`, is a segment too. */
 export function segmentsOf(key: string): string[] {
   return key.split(/__|[.:[\]]/).filter((segment) => segment.trim() !== '');
@@ -5,12 +7,13 @@ export function segmentsOf(key: string): string[] {
 
 /** The form in which keys are compared: without case, `-` or `_`, and with dots between segments. */
 export function canonical(key: string): string {
-  return segmentsOf(key).map(relaxed).join('.');
+  // Start-up asks this of every declared key several times, and those need no splitting.
+  return DOTTED.test(key) ? relaxed(key) : segmentsOf(key).map(relaxed).join('.');
 }
 
 /** A key without its segment boundaries, because `A_B_C` in the environment can mean `a.b.c` or `a.b-c`. */
 export function squashed(key: string): string {
-  return segmentsOf(key).map(relaxed).join('');
+  return key.toLowerCase().replace(/[-_\s.:[\]]/g, '');
 }
 
 /** Splits `list[1]`, `list.1`, `LIST_1` or `LIST_1_` into the list's key and the index. */

@@ -64,8 +64,10 @@ export class Snapshot {
   }
 
   #find(keys: string[]): Found | undefined {
+    // Most declared keys appear in no source.
+    const mentioned = keys.filter((key) => this.#allKeys.includes(squashed(key)));
     for (const source of this.sources) {
-      for (const key of keys) {
+      for (const key of mentioned) {
         const found = source.get(key) ?? itemsIn(source, key);
         if (found) return found;
       }

@@ -38,13 +38,15 @@ export function validate(snapshot: Snapshot, sections: readonly Section[]): stri
   const warnings: string[] = [];
 
   for (const source of snapshot.sources) {
-    const matchers = declared.map((each) => ({ ...each, head: source.idOf(each.key.split('*')[0] ?? '') }));
+    const heads = declared.map(({ key }) => source.idOf(key.split('*', 1)[0] ?? ''));
     for (const entry of source.entries) {
       const id = source.idOf(entry.key);
-      const matches = matchers.flatMap(({ section, head, key, isList }) => {
-        const match = id.startsWith(head) && matcherFor(key, source).exec(id);
-        return match ? { section, isList, name: match[1] ?? '' } : [];
-      });
+      const matches = declared
+        .filter((_, index) => id.startsWith(heads[index] as string))
+        .flatMap(({ section, key, isList }) => {
+          const match = matcherFor(key, source).exec(id);
+          return match ? { section, isList, name: match[1] ?? '' } : [];
+        });
       if (matches.some(({ isList }) => isList)) refuseGap(entry, source);
       // Without segments, `…_WEB_BASE_PATH` could also be the path of an endpoint `webbase`. The shortest name is meant.
       const shortest = Math.min(...matches.map(({ name }) => name.length));

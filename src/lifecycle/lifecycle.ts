@@ -1,38 +1,10 @@
 import { type Clock, within } from '../clock.js';
-import { defineSection } from '../config/declaration.js';
 import type { Settings } from '../config/settings.js';
-import { boolean, duration } from '../config/value-types.js';
 import { checkFunction, messageOf } from '../errors.js';
 import type { Reporter } from '../outage.js';
 import { type Drainer, drainer, type Server } from './drain.js';
+import { lifecycleSettings } from './settings.js';
 import { closeOnSignal } from './signals.js';
-
-export const lifecycleSettings = defineSection({
-  title: 'Closing',
-  prefix: 'management.shutdown',
-  settings: {
-    onSignal: {
-      key: 'on-signal',
-      type: boolean,
-      default: true,
-      fixed: true,
-      description: 'Whether, after `attach`, SIGTERM and SIGINT close the service.',
-    },
-    delayMs: {
-      key: 'delay',
-      type: duration(),
-      default: 0,
-      description: 'How long new requests are still taken after readiness has gone down.',
-    },
-    phaseMs: {
-      key: 'timeout',
-      aliases: ['spring.lifecycle.timeout-per-shutdown-phase'],
-      type: duration(1),
-      default: 10_000,
-      description: 'The time allowed for each step of closing, such as finishing the requests in flight.',
-    },
-  },
-});
 
 type Hook = () => unknown;
 

@@ -10,6 +10,7 @@ export interface AdoptionHost {
     category(name: string, level?: Level): Category;
     unlisted(name: string, shownAs: string): Category;
   };
+  isOurFile(path: string | undefined): boolean;
   added(name: string): void;
   heldBack(name: string, output: string, level: LineLevel): void;
 }

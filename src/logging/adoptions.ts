@@ -1,17 +1,22 @@
+import { resolve } from 'node:path';
 import type { Logger as WinstonLogger } from 'winston';
 import type { Reporter } from '../outage.js';
 import { adoptConsole } from './adapters/console.js';
 import { adoptDebug, type DebugModule } from './adapters/debug.js';
 import type { Loggers } from './loggers.js';
-import type { Crash, LineLevel } from './record.js';
+import type { Outputs } from './outputs/outputs.js';
+import type { Crash, LineLevel, LogRecord, Origin } from './record.js';
 import type { ServedLog } from './served-log.js';
 import { adoptWinston, loggerIn } from './winston/adopt.js';
-import { describe, type Transport } from './winston/transports.js';
+import { appendNow, formatted, infoOf } from './winston/delivery.js';
+import { levelOf, nameOf } from './winston/levels.js';
+import { describe, LEVEL, type Transport } from './winston/transports.js';
 import type { TransportWatch } from './winston/watch.js';
 
 interface Parts {
   readonly loggers: Loggers;
   readonly served: ServedLog;
+  readonly outputs: Outputs;
   readonly reporter: Reporter;
   wantsPrefix(): boolean;
   watch(transport: Transport): TransportWatch;
@@ -38,12 +43,16 @@ export class Adoptions {
       categoryAt: (level) => loggers.category(name, level),
       wantsPrefix,
       served: () => served.transport,
+      isInOurFile: logger.transports.some((each) => this.isOurFile(watch(each).path)),
       heldBack: (output, level) => this.heldBack(name, output, level),
     });
     this.#winstons.push(logger);
-    for (const transport of logger.transports) watch(transport);
-    served.offer(logger.transports, 'adopted');
+    this.#offerFiles();
     this.added(name, () => logger.transports);
+  }
+
+  isOurFile(path: string | undefined): boolean {
+    return typeof path === 'string' && resolve(path) === this.parts.outputs.file?.path;
   }
 
   console(): void {
@@ -65,9 +74,11 @@ export class Adoptions {
     queueMicrotask(() => {
       const { served, reporter } = this.parts;
       const { transport } = served;
-      if (!transport || !served.isAdopted || !served.isExposed) return;
+      if (!transport || !served.isAdopted || !served.isExposed || this.#unchecked.size === 0) return;
       const missing = [...this.#unchecked].filter(([, own]) => !own().includes(transport)).map(([each]) => each);
       this.#unchecked.clear();
+      const level = transport.level && levelOf(transport.level, transport.levels ?? {});
+      if (level === 'ERROR' || level === 'WARN') missing.push(`levels below ${level}`);
       if (missing.length === 0) return;
       const what = `logfile serves the file of ${describe(transport)}, which lacks the lines of ${missing.join(', ')}`;
       reporter.warn(`${what}; for one log with every line, set logging.file.name`);
@@ -91,6 +102,40 @@ export class Adoptions {
     for (const form of forms) this.#logged.add(form);
     pass();
     setImmediate(() => forms.map((form) => this.#logged.delete(form)));
+  }
+
+  #offerFiles(): void {
+    const { served, outputs, watch } = this.parts;
+    const transports = this.#winstons.flatMap((logger) => logger.transports);
+    const before = served.transport;
+    served.offer(
+      transports.map((each) => watch(each).transport),
+      'adopted',
+    );
+    outputs.borrowed = served.isAdopted ? (...line) => this.#writeToServed(...line) : undefined;
+    // `configure` takes a logger's transports away, and then adds others.
+    if (served.transport !== before) served.transport?.once('unpipe', () => queueMicrotask(() => this.#offerFiles()));
+  }
+
+  /** In the format of the file's own logger, so that whatever reads the file can read this line too. */
+  #writeToServed(line: string, record: LogRecord, { crash }: Origin): void {
+    const { transport, isExposed } = this.parts.served;
+    const logger = transport && this.#winstons.find(({ transports }) => transports.includes(transport));
+    if (!logger || !isExposed || (crash && (transport.handleExceptions || transport.handleRejections))) return;
+    const { path, outage } = this.parts.watch(transport);
+    try {
+      const level = nameOf(record.level === 'WARN' ? 'WARN' : 'ERROR', logger.levels);
+      const { error, ...own } = infoOf(line, record);
+      const { message = '', stack } = Object(error);
+      const info = formatted(
+        { ...own, message: `${own.message}: ${message}`, stack, level, [LEVEL]: level },
+        logger.format,
+      );
+      if (info && crash && path) appendNow(path, transport, info);
+      else if (info) transport.write(info);
+    } catch (error) {
+      outage.failed(error);
+    }
   }
 
   /** Adopted winston loggers are not ended, because they are the application's. */

@@ -11,9 +11,11 @@ export function merged(first: object | undefined, second: object | undefined): L
 }
 
 /** An error again, from what another logger has made of one, so that its stack is written as ours are. */
-export function asError({ type, name = type, ...members }: Record<string, unknown>): Error {
+export function asError(given: Record<string, unknown>): Error {
+  const [, headName = 'Error', headMessage = ''] = /^([\w$.]+)(?: \[\w+])?(?:: (.*))?/.exec(String(given.stack)) ?? [];
+  const { type = headName, name = type, message = headMessage, ...members } = given;
   return Object.defineProperties(
     Object.create(Error.prototype),
-    Object.getOwnPropertyDescriptors({ name, ...members }),
+    Object.getOwnPropertyDescriptors({ name, message, ...members }),
   );
 }

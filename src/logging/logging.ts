@@ -21,7 +21,7 @@ import { Outputs } from './outputs/outputs.js';
 import { WinstonOutput } from './outputs/winston.js';
 import { Pipeline } from './pipeline.js';
 import { withPlainConsole } from './plain-console.js';
-import type { Crash, LogFields, LogProcessor } from './record.js';
+import type { Crash, LineLevel, LogFields, LogProcessor } from './record.js';
 import { type Grant, type Recording, RequestWatch } from './request-watch.js';
 import { ServedLog } from './served-log.js';
 import { logfileSettings, loggingSettings } from './settings.js';
@@ -87,7 +87,14 @@ export class Logging {
     this.served = new ServedLog(outputs, path ? new LogFiles(root, path) : own, Boolean(path ?? file));
     this.served.offer(outputs.transports?.transports ?? [], 'passed');
     const wantsPrefix = (): boolean => isText;
-    this.adoptions = new Adoptions({ loggers: this.loggers, served: this.served, reporter, wantsPrefix, watch });
+    this.adoptions = new Adoptions({
+      loggers: this.loggers,
+      served: this.served,
+      outputs,
+      reporter,
+      wantsPrefix,
+      watch,
+    });
 
     const stdout = new ConsoleOutput(process.stdout, new Outage(ofOutputs, 'Writing to standard output'));
     let isText = true;
@@ -155,10 +162,16 @@ export class Logging {
     this.#stopWatchingCrashes();
   }
 
+  /** Logs an error that nothing else has taken, whichever log `logfile` serves. */
+  reportUnhandled(name: string, level: LineLevel, message: string, error: unknown): void {
+    const category = this.loggers.category(name);
+    if (category.allows(level)) category.relay(level, false, { isVital: true }, () => ({ message, fields: { error } }));
+  }
+
   #reportCrash(crash: Crash, error: unknown): void {
     const category = this.loggers.category('process');
     if (!category.allows('FATAL')) return;
-    category.relay('FATAL', false, { crash, isShownElsewhere: this.adoptions.shows(crash) }, () => ({
+    category.relay('FATAL', false, { crash, isVital: true, isShownElsewhere: this.adoptions.shows(crash) }, () => ({
       message: crash === 'rejection' ? 'Unhandled rejection' : 'Uncaught exception',
       fields: isError(error) ? { error } : { value: error },
     }));

@@ -47,9 +47,13 @@ export type Crash = 'exception' | 'rejection';
 export interface Origin {
   /** Set when standard output is not ours to write it to. */
   readonly isShownElsewhere?: boolean;
+  /** Set when its own logger writes to our file already. */
+  readonly isInOurFile?: boolean;
   /** The outputs of its own logger, if that has any. */
   readonly outputs?: () => readonly object[];
   readonly crash?: Crash;
+  /** Set for a crash or an unhandled error, which must show in whichever log `logfile` serves. */
+  readonly isVital?: boolean;
 }
 
 /** A record with its texts: for standard output, and for the other outputs. One that none of them takes is missing. */

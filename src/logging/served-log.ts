@@ -17,10 +17,10 @@ export class ServedLog {
   /** @param isNamed Whether the settings name these files, so that no transport's can take their place. */
   constructor(
     private readonly outputs: Outputs,
-    files: LogFiles | undefined,
+    private readonly own: LogFiles | undefined,
     isNamed: boolean,
   ) {
-    this.files = files;
+    this.files = own;
     this.#isSettled = isNamed;
   }
 
@@ -28,12 +28,13 @@ export class ServedLog {
     return this.outputs.memory;
   }
 
+  /** @param transports All that there are of this kind. */
   offer(transports: readonly Transport[], kind: 'passed' | 'adopted'): void {
-    const best = fullest([...(this.transport ? [this.transport] : []), ...transports.filter(writesFiles)]);
-    if (this.#isSettled || !best || best === this.transport) return;
+    const best = fullest(transports.filter(writesFiles));
+    if (this.#isSettled || best === this.transport) return;
     this.transport = best;
-    this.files = filesOf(best);
-    this.isAdopted = kind === 'adopted';
+    this.files = best ? filesOf(best) : this.own;
+    this.isAdopted = best !== undefined && kind === 'adopted';
     this.#isSettled = kind === 'passed';
     if (this.outputs.transports && kind === 'passed') this.outputs.transports.served = best;
     this.update({});

@@ -1,7 +1,6 @@
-import { createRequire } from 'node:module';
 import type { Socket } from 'node:net';
 import type { ChannelModel, connect } from 'amqplib';
-import { codeOf } from '../errors.js';
+import { codeOf, messageOf } from '../errors.js';
 import type { Broker } from './brokers.js';
 import type { Host } from './host.js';
 import { rabbitSettings } from './settings.js';
@@ -44,9 +43,11 @@ function gatherWrites(socket: Socket): void {
 
 function loadClient(): { connect: typeof connect } {
   try {
-    return createRequire(import.meta.url)('amqplib');
+    // Inside the `try`, which is how a bundler knows that it may be missing.
+    return require('amqplib');
   } catch (error) {
-    if (codeOf(error) !== 'MODULE_NOT_FOUND') throw error;
+    // In a bundle that is an ES module, what was left out cannot even be asked for.
+    if (codeOf(error) !== 'MODULE_NOT_FOUND' && !/\brequire\b/.test(messageOf(error))) throw error;
     throw new Error('steelcap/messaging needs the package amqplib; run npm install amqplib', { cause: error });
   }
 }

@@ -1,4 +1,5 @@
-import type { Histogram, Meter } from '@opentelemetry/api';
+import type { Histogram, Series } from './histogram.js';
+import type { Metrics } from './metrics.js';
 
 /** Past this many route templates, the rest are counted under `OTHER`. */
 const MAX_ROUTES = 200;
@@ -10,24 +11,33 @@ const BOUNDARIES = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 
 export class HttpMetrics {
   readonly #durations: Histogram;
   readonly #routes = new Set<string>();
+  /** By route, method and status. */
+  readonly #series = new Map<string | undefined, Map<string, Map<number, Series>>>();
 
-  constructor(meter: Meter) {
-    this.#durations = meter.createHistogram('http.server.requests', {
-      unit: 's',
-      description: 'The time taken to answer requests',
-      advice: { explicitBucketBoundaries: BOUNDARIES },
-    });
+  constructor(metrics: Metrics) {
+    this.#durations = metrics.histogram('http.server.requests', 'The time taken to answer requests', BOUNDARIES);
   }
 
   /** @param status 0 if the caller left before the answer. */
   record(method: string, route: string | undefined, status: number, durationMs: number): void {
+    const series = this.#series.get(route)?.get(method)?.get(status) ?? this.#seriesFor(method, route, status);
+    series.record(durationMs / 1000);
+  }
+
+  #seriesFor(method: string, route: string | undefined, status: number): Series {
     if (route !== undefined && this.#routes.size < MAX_ROUTES) this.#routes.add(route);
-    const unrouted = status === 404 ? 'NOT_FOUND' : 'UNKNOWN';
-    this.#durations.record(durationMs / 1000, {
+    const isListed = route === undefined || this.#routes.has(route);
+    const series = this.#durations.seriesFor({
       method: METHODS.has(method) ? method : 'OTHER',
       outcome: OUTCOMES[Math.trunc(status / 100)] ?? 'UNKNOWN',
       status: status === 0 ? 'ABORTED' : String(status),
-      uri: route === undefined ? unrouted : this.#routes.has(route) ? route : 'OTHER',
+      uri: route === undefined ? (status === 404 ? 'NOT_FOUND' : 'UNKNOWN') : isListed ? route : 'OTHER',
     });
+    // Only a series with labels of its own is kept here, so the histogram's bound is this one's too.
+    if (isListed && series.attributes.method === method) {
+      const byMethod = this.#series.get(route) ?? new Map<string, Map<number, Series>>();
+      this.#series.set(route, byMethod.set(method, (byMethod.get(method) ?? new Map()).set(status, series)));
+    }
+    return series;
   }
 }

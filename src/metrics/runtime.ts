@@ -3,6 +3,7 @@ import { constants, type NodeGCPerformanceDetail, PerformanceObserver } from 'no
 import { getHeapSpaceStatistics, getHeapStatistics, type HeapSpaceInfo } from 'node:v8';
 import type { Meter } from '@opentelemetry/api';
 import type { EventLoop } from './event-loop.js';
+import type { Metrics } from './metrics.js';
 import { observers } from './observe.js';
 
 /** Readers that come closer together than this get the same share, rather than one of a few milliseconds. */
@@ -46,21 +47,19 @@ export function observeRuntime(meter: Meter, eventLoop: EventLoop): void {
   }
 }
 
-/** Returns the function that stops it. */
-export function recordGarbageCollection(meter: Meter): () => void {
-  const pauses = meter.createHistogram('nodejs.gc.pause', {
-    unit: 's',
-    description: 'Pauses for garbage collection',
-    advice: { explicitBucketBoundaries: [0.001, 0.01, 0.1, 1] },
-  });
-  const observer = new PerformanceObserver((list) => {
-    for (const entry of list.getEntries()) {
-      const { kind = 0 }: NodeGCPerformanceDetail = Reflect.get(entry, 'detail');
-      pauses.record(entry.duration / 1000, { kind: GC_KINDS[kind] ?? 'other' });
-    }
-  });
-  observer.observe({ entryTypes: ['gc'] });
-  return () => observer.disconnect();
+/** Returns the function that starts recording, which returns the one that stops it. */
+export function garbageCollection(metrics: Metrics): () => () => void {
+  const pauses = metrics.histogram('nodejs.gc.pause', 'Pauses for garbage collection', [0.001, 0.01, 0.1, 1]);
+  return () => {
+    const observer = new PerformanceObserver((list) => {
+      for (const entry of list.getEntries()) {
+        const { kind = 0 }: NodeGCPerformanceDetail = Reflect.get(entry, 'detail');
+        pauses.seriesFor({ kind: GC_KINDS[kind] ?? 'other' }).record(entry.duration / 1000);
+      }
+    });
+    observer.observe({ entryTypes: ['gc'] });
+    return () => observer.disconnect();
+  };
 }
 
 /** V8's spaces are the heap. Buffers and other memory that JavaScript objects hold outside it are not. */

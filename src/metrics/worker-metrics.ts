@@ -1,7 +1,7 @@
 import { type Clock, repeat } from '../clock.js';
 import { Mailbox } from '../control/mailbox.js';
 import type { Outage } from '../outage.js';
-import type { Metric, Metrics } from './metrics.js';
+import { byName, type Metric, type Metrics } from './metrics.js';
 
 /** The other workers' figures in a scrape are at most this old. */
 const PUBLISH_MS = 2000;
@@ -28,12 +28,7 @@ export class WorkerMetrics {
 
   /** This worker's own series come first in each metric. */
   async collect(): Promise<Metric[]> {
-    const byName = new Map<string, Metric>();
-    for (const metric of await this.#exchange(true)) {
-      const dataPoints = [...(byName.get(metric.descriptor.name)?.dataPoints ?? []), ...metric.dataPoints];
-      byName.set(metric.descriptor.name, { ...metric, dataPoints } as Metric);
-    }
-    return [...byName.values()];
+    return byName(await this.#exchange(true));
   }
 
   /** What is served is also published, so that no later scrape through another worker can show less. */

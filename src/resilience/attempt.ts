@@ -128,6 +128,8 @@ export class Attempt<Output> implements Deadline, Waiter {
   /** As in Hystrix, the permit is held and the latency runs through the fallback. */
   finish(now: number): void {
     if (this.#hasPermit) this.command.permits.give();
+    // Jest would take it for an open handle.
+    this.#caller?.emitDestroy();
     if (this.context) this.command.stats.ended(this.#startedAt, now);
   }
 

@@ -22,8 +22,8 @@ export class Registry implements Runtime {
   readonly collapsers = new Map<string, CollapserState>();
   /** The circuits that operators have forced, by breaker. */
   readonly forced: Overrides<ForcedState>;
-  /** The context that the service was created in, which is that of no request. */
-  readonly outside = new AsyncResource('SteelcapService');
+  /** The context that the service was created in, which is that of no request. It works on after its end, which spares Jest an open handle. */
+  readonly outside = new AsyncResource('SteelcapService').emitDestroy();
   readonly request: Runtime['request'];
   readonly scopeFor: Runtime['scopeFor'];
   readonly #deadlines = new Map<number, Deadlines>();

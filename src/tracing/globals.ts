@@ -4,15 +4,12 @@ import {
   createContextKey,
   ProxyTracerProvider,
   propagation,
-  type Span,
-  type SpanOptions,
   type TextMapPropagator,
-  type Tracer,
-  type TracerOptions,
   type TracerProvider,
   trace,
 } from '@opentelemetry/api';
 import { rememberParent } from './parents.js';
+import { tracerWith } from './tracers.js';
 
 /** One management object's part in OpenTelemetry's globals. */
 export interface Tenant {
@@ -38,23 +35,15 @@ export function tenantOf(active: Context): Tenant | undefined {
 
 /** Stands in the global slot, so that spans from `trace.getTracer()` go to the service they were made in. */
 const sharedProvider: TracerProvider = {
-  getTracer(name: string, version?: string, options?: TracerOptions): Tracer {
-    const startSpan = (spanName: string, spanOptions?: SpanOptions, parent = context.active()): Span => {
+  getTracer: (name, version, options) =>
+    tracerWith((spanName, spanOptions, parent) => {
       const tenant = tenantOf(parent);
       const provider = tenant && !tenant.isGuest ? tenant.provider : NO_PROVIDER;
       return rememberParent(
         provider.getTracer(name, version, options).startSpan(spanName, spanOptions, parent),
         parent,
       );
-    };
-    const startActiveSpan = (spanName: string, ...rest: unknown[]): unknown => {
-      const run = rest.pop() as (span: Span) => unknown;
-      const [spanOptions, parent = context.active()] = rest as [SpanOptions?, Context?];
-      const span = startSpan(spanName, spanOptions, parent);
-      return context.with(trace.setSpan(parent, span), run, undefined, span);
-    };
-    return { startSpan, startActiveSpan } as Tracer;
-  },
+    }),
 };
 
 const sharedPropagator: TextMapPropagator = {

@@ -2,10 +2,10 @@ import { subscribe } from 'node:diagnostics_channel';
 import { errorMonitor } from 'node:events';
 import { Agent, type ClientRequest, type IncomingMessage } from 'node:http';
 import { context, defaultTextMapSetter, type Span, SpanKind, SpanStatusCode, trace } from '@opentelemetry/api';
-import { core } from '@opentelemetry/sdk-node';
 import { codeOf } from '../errors.js';
 import { pathOf } from '../http-url.js';
 import { tenantOf } from './globals.js';
+import { isSuppressed } from './tracers.js';
 
 /** What tracing needs of a request, whichever client makes it. */
 interface Outgoing {
@@ -96,7 +96,7 @@ function traceHttp(): void {
 function begin(request: object, call: Outgoing): boolean {
   const active = context.active();
   const tenant = tenantOf(active);
-  if (!tenant || !trace.getSpan(active) || core.isTracingSuppressed(active) || spans.has(request)) return false;
+  if (!tenant || !trace.getSpan(active) || isSuppressed(active) || spans.has(request)) return false;
   if (tenant.egressIgnore.test(call.target)) return false;
   // The application's own instrumentation has been here first.
   if (tenant.isGuest && tenant.propagator.fields().some((name) => call.has(name))) return false;

@@ -1,4 +1,5 @@
 import { type Context, type Span, trace } from '@opentelemetry/api';
+import { IdSpan } from './id-span.js';
 
 const NO_PARENT = '0'.repeat(16);
 const PARENT_ID = Symbol('parent span id');
@@ -12,7 +13,7 @@ interface KnowsParent {
 
 /** A span that is not sampled forgets its parent, which log lines still show. */
 export function rememberParent(span: Span, parent: Context): Span {
-  const above = span.isRecording() ? undefined : trace.getSpanContext(parent);
+  const above = span instanceof IdSpan || span.isRecording() ? undefined : trace.getSpanContext(parent);
   if (above?.traceId === span.spanContext().traceId) (span as KnowsParent)[PARENT_ID] = above.spanId;
   return span;
 }

@@ -1,50 +1,79 @@
-import { context, ROOT_CONTEXT } from '@opentelemetry/api';
-import { OTLPTraceExporter as GrpcExporter } from '@opentelemetry/exporter-trace-otlp-grpc';
-import { OTLPTraceExporter as JsonExporter } from '@opentelemetry/exporter-trace-otlp-http';
-import { OTLPTraceExporter as ProtobufExporter } from '@opentelemetry/exporter-trace-otlp-proto';
-import { core, resources, tracing } from '@opentelemetry/sdk-node';
+import { context, ROOT_CONTEXT, type TracerProvider } from '@opentelemetry/api';
+import type { tracing } from '@opentelemetry/sdk-node';
 import { systemClock } from '../clock.js';
 import type { Snapshot } from '../config/snapshot.js';
+import { messageOf } from '../errors.js';
+import { lazy } from '../lazy.js';
 import { Outage, type Reporter } from '../outage.js';
-import { createSampler } from './sampler.js';
+import { createSampler, type Sampler } from './sampler.js';
 import { otelSettings, tracingSettings } from './settings.js';
+import { idTracer, validSpanIn } from './tracers.js';
 import { zipkinExporter } from './zipkin.js';
 
-const OTLP_EXPORTERS = { 'http/protobuf': ProtobufExporter, 'http/json': JsonExporter, grpc: GrpcExporter };
-
-/**
- * One service's provider. `NodeSDK` is not used, because it exports to localhost by default and there can be only
- * one in a process.
- */
-export function createProvider(name: string, snapshot: Snapshot, reporter: Reporter): tracing.BasicTracerProvider {
-  const resource = resources
-    .defaultResource()
-    .merge(resources.resourceFromAttributes({ 'service.name': name }))
-    .merge(resources.detectResources({ detectors: [resources.envDetector] }));
-  const spanProcessors = [...exporters(snapshot)].map(
-    ([target, exporter]) => new tracing.BatchSpanProcessor(watched(exporter, reporter, target)),
-  );
-  return new tracing.BasicTracerProvider({ resource, sampler: createSampler(snapshot), spanProcessors });
+export interface Provider extends TracerProvider {
+  /** Sends the spans that are still waiting. */
+  shutdown?(): Promise<void>;
 }
 
-function* exporters(snapshot: Snapshot): Generator<[target: string, tracing.SpanExporter]> {
+type Exporter = readonly [target: string, create: () => tracing.SpanExporter];
+
+const OTLP_EXPORTERS = {
+  'http/protobuf': () => require('@opentelemetry/exporter-trace-otlp-proto'),
+  'http/json': () => require('@opentelemetry/exporter-trace-otlp-http'),
+  grpc: () => require('@opentelemetry/exporter-trace-otlp-grpc'),
+} satisfies Record<string, () => typeof import('@opentelemetry/exporter-trace-otlp-http')>;
+
+/** One service's provider. The SDK is loaded only if the settings name somewhere for spans to go. */
+export function createProvider(name: string, snapshot: Snapshot, reporter: Reporter): Provider {
+  const [sampler, exporters] = [createSampler(snapshot), [...exportersIn(snapshot)]];
+  try {
+    if (exporters.length > 0) return sdkProvider(name, sampler, exporters, reporter);
+  } catch (error) {
+    // Jest 26 cannot load it, and a test needs no export.
+    reporter.warn(`No span is exported, because OpenTelemetry's SDK did not start: ${messageOf(error).split('\n')[0]}`);
+  }
+  const tracer = idTracer(sampler);
+  return { getTracer: () => tracer };
+}
+
+/** `NodeSDK` is not used, because it exports to localhost by default and there can be only one in a process. */
+function sdkProvider(name: string, sampler: Sampler, exporters: Exporter[], reporter: Reporter): Provider {
+  const { resources, tracing } = lazy.sdk();
+  const { RECORD_AND_SAMPLED, NOT_RECORD } = tracing.SamplingDecision;
+  return new tracing.BasicTracerProvider({
+    resource: resources
+      .defaultResource()
+      .merge(resources.resourceFromAttributes({ 'service.name': name }))
+      .merge(resources.detectResources({ detectors: [resources.envDetector] })),
+    sampler: {
+      shouldSample: (active, traceId) => ({
+        decision: sampler.isSampled(active, validSpanIn(active), traceId) ? RECORD_AND_SAMPLED : NOT_RECORD,
+      }),
+    },
+    spanProcessors: exporters.map(
+      ([target, create]) => new tracing.BatchSpanProcessor(watched(create(), reporter, target)),
+    ),
+  });
+}
+
+export function* exportersIn(snapshot: Snapshot): Generator<Exporter> {
   const { zipkinEndpoint, otlpEndpoint } = snapshot.read(tracingSettings);
   const { exporters: chosen, otlpBase, otlpProtocol } = snapshot.read(otelSettings);
   if (chosen?.includes('none')) return;
 
-  if (chosen ? chosen.includes('zipkin') : zipkinEndpoint) {
-    yield ['Zipkin', zipkinExporter(systemClock, zipkinEndpoint)];
-  }
+  if (chosen ? chosen.includes('zipkin') : zipkinEndpoint)
+    yield ['Zipkin', () => zipkinExporter(systemClock, zipkinEndpoint)];
   const fromBase = otlpBase && otlpProtocol !== 'grpc' ? `${otlpBase.replace(/\/$/, '')}/v1/traces` : otlpBase;
-  const otlpUrl = otlpEndpoint ?? fromBase;
-  if (chosen ? chosen.includes('otlp') : otlpUrl) {
-    yield ['the OTLP collector', new OTLP_EXPORTERS[otlpProtocol](otlpUrl ? { url: otlpUrl } : {})];
+  const url = otlpEndpoint ?? fromBase;
+  if (chosen ? chosen.includes('otlp') : url) {
+    yield ['the OTLP collector', () => new (OTLP_EXPORTERS[otlpProtocol]().OTLPTraceExporter)(url ? { url } : {})];
   }
-  if (chosen?.includes('console')) yield ['the console', new tracing.ConsoleSpanExporter()];
+  if (chosen?.includes('console')) yield ['the console', () => new (lazy.sdk().tracing.ConsoleSpanExporter)()];
 }
 
 /** The SDK drops a failed batch in silence. */
 function watched(exporter: tracing.SpanExporter, reporter: Reporter, target: string): tracing.SpanExporter {
+  const { core } = lazy.sdk();
   const outage = new Outage(reporter, `Sending spans to ${target}`);
   return {
     export: (spans, done) =>

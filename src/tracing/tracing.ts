@@ -11,7 +11,6 @@ import {
   type TracerProvider,
   trace,
 } from '@opentelemetry/api';
-import type { tracing } from '@opentelemetry/sdk-node';
 import type { Settings } from '../config/settings.js';
 import type { Reporter } from '../outage.js';
 import { ensureContextManager } from './active-context.js';
@@ -19,7 +18,7 @@ import { hasForeignSdk, join, type Tenant, withTenant } from './globals.js';
 import { traceOutgoingCalls } from './outgoing.js';
 import { rememberParent } from './parents.js';
 import { createPropagator } from './propagator.js';
-import { createProvider } from './provider.js';
+import { createProvider, type Provider } from './provider.js';
 import { otelSettings, tracingSettings } from './settings.js';
 import { SmallContext } from './small-context.js';
 
@@ -39,7 +38,7 @@ export class Tracing implements Tenant {
   readonly tracer: Tracer;
   egressIgnore!: RegExp;
   #ingressIgnore!: RegExp;
-  readonly #ownProvider: tracing.BasicTracerProvider | undefined;
+  readonly #ownProvider: Provider | undefined;
   readonly #root = withTenant(new SmallContext(), this);
   #leave: (() => void) | undefined;
 
@@ -95,7 +94,7 @@ export class Tracing implements Tenant {
   async close(): Promise<void> {
     this.#leave?.();
     this.#leave = undefined;
-    await this.#ownProvider?.shutdown();
+    await this.#ownProvider?.shutdown?.();
   }
 }
 

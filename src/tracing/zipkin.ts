@@ -1,10 +1,10 @@
 import { request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { finished } from 'node:stream/promises';
-import { ZipkinExporter } from '@opentelemetry/exporter-zipkin';
-import { core, type tracing } from '@opentelemetry/sdk-node';
+import type { core, tracing } from '@opentelemetry/sdk-node';
 import type { Clock } from '../clock.js';
 import { splitCredentials } from '../http-url.js';
+import { lazy } from '../lazy.js';
 
 /** For the whole exchange. It is what the OTLP exporters allow by default. */
 export const ANSWER_MS = 10_000;
@@ -14,11 +14,12 @@ export const ANSWER_MS = 10_000;
  * sent to a collector that hangs would keep its socket and its spans for good.
  */
 export function zipkinExporter(clock: Clock, endpoint = 'http://localhost:9411/api/v2/spans'): tracing.SpanExporter {
+  const [{ ExportResultCode }, { ZipkinExporter }] = [lazy.core(), lazy.zipkin()];
   const target = splitCredentials(endpoint);
   const _send = (spans: object[], done: (result: core.ExportResult) => void): void =>
     void post(clock, target, JSON.stringify(spans)).then(
-      () => done({ code: core.ExportResultCode.SUCCESS }),
-      (error) => done({ code: core.ExportResultCode.FAILED, error }),
+      () => done({ code: ExportResultCode.SUCCESS }),
+      (error) => done({ code: ExportResultCode.FAILED, error }),
     );
   return Object.assign<tracing.SpanExporter, object>(new ZipkinExporter(target), { _send });
 }

@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { serveAppsManager } from '../../cloudfoundry.js';
+import { serveAppsManager } from '../../entries/cloudfoundry.js';
 import { cloudController } from '../support/issuer.js';
 import { serve } from '../support/service.js';
 

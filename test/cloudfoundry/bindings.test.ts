@@ -1,6 +1,6 @@
 import { describe, expect, test, vi } from 'vitest';
-import { findBinding } from '../../cloudfoundry.js';
-import { createSecurity } from '../../security.js';
+import { findBinding } from '../../entries/cloudfoundry.js';
+import { createSecurity } from '../../entries/security.js';
 import { jwtSettings } from '../../src/security/jwt-settings.js';
 import { folder } from '../support/folder.js';
 import { issuer } from '../support/issuer.js';

@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { createDiscovery, roundRobin } from '../../discovery.js';
+import { createDiscovery, roundRobin } from '../../entries/discovery.js';
 import { discovering, STATIC } from '../support/discovery.js';
 import { fakeEureka, listed } from '../support/eureka.js';
 import { write } from '../support/folder.js';

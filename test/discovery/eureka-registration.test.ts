@@ -1,7 +1,7 @@
 import { hostname } from 'node:os';
 import express from 'express';
 import { expect, test, vi } from 'vitest';
-import { createDiscovery } from '../../discovery.js';
+import { createDiscovery } from '../../entries/discovery.js';
 import { startDiscovery } from '../../src/discovery/discovery.js';
 import { ownRecord } from '../../src/discovery/eureka/own-record.js';
 import { FakeClock } from '../support/clock.js';

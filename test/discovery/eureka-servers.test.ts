@@ -4,7 +4,7 @@ import { connect } from 'node:net';
 import { gzipSync } from 'node:zlib';
 import { generate } from 'selfsigned';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { createDiscovery } from '../../discovery.js';
+import { createDiscovery } from '../../entries/discovery.js';
 import { MAX_ANSWER_BYTES } from '../../src/discovery/http.js';
 import { discovering } from '../support/discovery.js';
 import { fakeEureka, listed } from '../support/eureka.js';

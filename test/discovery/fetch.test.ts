@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { expect, test, vi } from 'vitest';
-import { type Balancer, leastLoaded, NoInstanceError, roundRobin } from '../../discovery.js';
+import { type Balancer, leastLoaded, NoInstanceError, roundRobin } from '../../entries/discovery.js';
 import { MAX_SERVICES } from '../../src/discovery/balancers.js';
 import { settle } from '../support/clock.js';
 import { discovering, STATIC } from '../support/discovery.js';

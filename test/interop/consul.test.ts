@@ -1,7 +1,7 @@
 // These run against a stand-in, or against a real agent on this machine: TEST_CONSUL_URL, and TEST_CONSUL_TOKEN if it has ACLs.
 import { randomUUID } from 'node:crypto';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { createDiscovery } from '../../discovery.js';
+import { createDiscovery } from '../../entries/discovery.js';
 import { fakeConsul } from '../support/consul.js';
 import { relay } from '../support/relay.js';
 import { serve } from '../support/service.js';

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { beforeAll, expect, it, onTestFinished } from 'vitest';
-import { createDiscovery, roundRobin } from '../../discovery.js';
+import { createDiscovery, roundRobin } from '../../entries/discovery.js';
 import { manage, peer, serve } from '../support/service.js';
 import { listedApplications, openLogger } from './support/admin-pages.js';
 import { launchBrowser, screenshot } from './support/browser.js';

@@ -1,44 +1,33 @@
 // Installs the package as a user does, outside the checkout, and runs the README's example on it.
-import { execFile } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { promisify } from 'node:util';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { write } from '../support/folder.js';
 import { PROJECT } from '../support/script.js';
 import { peer } from '../support/service.js';
 import { eventually } from './support/eventually.js';
+import { EXAMPLE, exec, findNode, install, NODES, pack, SUBPATHS } from './support/package.js';
 import { freePort, loopbackUrl } from './support/ports.js';
 import { startProcess } from './support/process.js';
 
-/** The oldest that the package allows, and the latest of the two lines after it. */
-const NODES = ['20.19.0', '22', '24'];
-const SUBPATHS = ['pino', 'security', 'cloudfoundry', 'discovery', 'messaging'];
-
-const esm = /```js\n(.*?)```/s.exec(readFileSync(join(PROJECT, 'README.md'), 'utf8'))![1]!;
 const EXAMPLES = {
-  'server.mjs': esm,
-  'server.cjs': esm.replace(/^import (.*) from (.*);$/gm, 'const $1 = require($2);'),
+  'server.mjs': EXAMPLE,
+  'server.cjs': EXAMPLE.replace(/^import (.*) from (.*);$/gm, 'const $1 = require($2);'),
 };
 
 let scratch: string;
 const sources: Record<string, string> = {};
 const nodes: Record<string, string> = {};
 
-async function exec(cwd: string, command: string, ...args: string[]) {
-  const { stdout } = await promisify(execFile)(command, args, { cwd }).catch(({ stdout, stderr }) => {
-    throw new Error(`${command} ${args.join(' ')} failed:\n${stdout}${stderr}`);
-  });
-  return stdout.trim();
-}
-
 beforeAll(async () => {
   scratch = mkdtempSync(join(tmpdir(), 'steelcap-install-'));
   // A repository of the files as they are now, so that what is not yet committed is tested too.
   const repository = join(scratch, 'repository');
-  const files = (await exec(PROJECT, 'git', 'ls-files', '--cached', '--others', '--exclude-standard')).split('\n');
+  const files = (await exec(PROJECT, 'git', 'ls-files', '--cached', '--others', '--exclude-standard')).stdout.split(
+    '\n',
+  );
   for (const file of files.filter((each) => existsSync(join(PROJECT, each))))
     cpSync(join(PROJECT, file), join(repository, file));
   await exec(repository, 'git', 'init');
@@ -56,32 +45,23 @@ beforeAll(async () => {
     'All',
   );
   sources['a git URL'] = `git+${pathToFileURL(repository)}`;
-  sources['npm pack'] = join(
-    scratch,
-    (await exec(PROJECT, 'npm', 'pack', '--ignore-scripts', '--pack-destination', scratch)).split('\n').at(-1)!,
-  );
-
-  for (const version of NODES) {
-    const find = ['exec', '--yes', '--package', `node@${version}`, '--', 'node', '--print', 'process.execPath'];
-    nodes[version] = await exec(scratch, 'npm', ...find);
-  }
+  sources['npm pack'] = await pack(scratch);
+  for (const version of NODES) nodes[version] = await findNode(version);
   return () => rmSync(scratch, { recursive: true, force: true });
 });
 
 it('is clean by publint', async () => {
-  expect(await exec(PROJECT, 'npx', 'publint', '--strict', sources['npm pack']!)).toContain('All good!');
+  expect((await exec(PROJECT, 'npx', 'publint', '--strict', sources['npm pack']!)).stdout).toContain('All good!');
 });
 
 describe.each(['npm pack', 'a git URL'])('installed from %s', (source) => {
   let cwd: string;
-  const install = (...what: string[]) =>
-    exec(cwd, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...what);
 
   beforeAll(async () => {
     cwd = join(scratch, source.replaceAll(' ', '-'));
     mkdirSync(cwd);
     write(cwd, { 'package.json': '{"name":"shop","private":true}', ...EXAMPLES });
-    await install('express', sources[source]!);
+    await install(cwd, 'express', sources[source]!);
   });
 
   it('loads every entry point without the optional peer, and says when that is needed', async () => {
@@ -95,7 +75,7 @@ describe.each(['npm pack', 'a git URL'])('installed from %s', (source) => {
 
   describe.each([5, 4])('on Express %i', (express) => {
     // Adding packages leaves Steelcap as it was installed.
-    beforeAll(() => install(`express@${express}`, `@types/express@${express}`, '@types/node@20').then(() => {}));
+    beforeAll(() => install(cwd, `express@${express}`, `@types/express@${express}`, '@types/node@20').then(() => {}));
 
     it('has types that resolve, from ESM and from CommonJS', async () => {
       const everything = SUBPATHS.map((name) => `export * as ${name} from 'steelcap/${name}';\n`).join('');
@@ -105,7 +85,7 @@ describe.each(['npm pack', 'a git URL'])('installed from %s', (source) => {
         'all.mts': everything + readFileSync(join(PROJECT, 'test/package/usage.ts'), 'utf8'),
         'all.cts': `${everything}import { createManagement } from 'steelcap';\nexport const name: string = createManagement().name;`,
       });
-      expect(await exec(cwd, process.execPath, join(PROJECT, 'node_modules/typescript/bin/tsc'))).toBe('');
+      expect((await exec(cwd, process.execPath, join(PROJECT, 'node_modules/typescript/bin/tsc'))).stdout).toBe('');
     });
 
     const cases = NODES.flatMap((node) => Object.keys(EXAMPLES).map((file) => [file, node] as const));

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import Provider from 'oidc-provider';
 import { expect, it, onTestFinished } from 'vitest';
-import { createSecurity } from '../../security.js';
+import { createSecurity } from '../../entries/security.js';
 import { serve } from '../support/service.js';
 import { eventually } from './support/eventually.js';
 

@@ -1,6 +1,6 @@
 import { createClient } from 'redis';
 import { expect, it, onTestFinished } from 'vitest';
-import { createDiscovery, roundRobin } from '../../discovery.js';
+import { createDiscovery, roundRobin } from '../../entries/discovery.js';
 import { STATIC } from '../support/discovery.js';
 import { run } from '../support/script.js';
 import { manage, peer } from '../support/service.js';

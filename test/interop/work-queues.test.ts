@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { RejectMessageError } from '../../messaging.js';
+import { RejectMessageError } from '../../entries/messaging.js';
 import { numbers } from '../support/logs.js';
 import { application, run, start } from '../support/script.js';
 import { eventually } from './support/eventually.js';

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { createDiscovery } from '../../discovery.js';
+import { createDiscovery } from '../../entries/discovery.js';
 import { consulAgent } from '../../src/discovery/consul/agent.js';
 import { balancedFetch } from '../../src/discovery/fetch.js';
 import { refusal } from '../../src/discovery/http.js';

@@ -1,7 +1,7 @@
 import { EventEmitter, once } from 'node:events';
 import { createServer } from 'node:net';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { createMessaging } from '../../messaging.js';
+import { createMessaging } from '../../entries/messaging.js';
 import { Connection } from '../../src/messaging/connection.js';
 import { carryFleet } from '../../src/messaging/fleet-transport.js';
 import { processor } from '../../src/messaging/processing.js';

@@ -10,7 +10,7 @@ import { settingsFrom } from '../support/settings.js';
 const reporter = () => ({ info() {}, warn: vi.fn() });
 
 test('a metric has 2000 series, and the last takes all the rest', async () => {
-  const metrics = new Metrics(new Outage(reporter(), 'Reading'));
+  const metrics = new Metrics(new Outage(reporter(), 'Reading'), () => {});
   const counter = metrics.meter.createCounter('orders');
   for (const n of numbers(2100)) counter.add(1, { n });
   const [{ dataPoints }]: any = await metrics.collect();
@@ -18,11 +18,27 @@ test('a metric has 2000 series, and the last takes all the rest', async () => {
   expect(dataPoints.at(-1)).toMatchObject({ attributes: { 'otel.metric.overflow': true }, value: 101 });
 });
 
+test("so has one of our own histograms, in the SDK's shape", async () => {
+  const metrics = new Metrics(new Outage(reporter(), 'Reading'), () => {});
+  const [boundaries, description] = [[1, 10], 'Times'];
+  const ours = metrics.histogram('ours', description, boundaries);
+  const theirs = metrics.meter.createHistogram('theirs', { advice: { explicitBucketBoundaries: boundaries } });
+  for (const n of numbers(2100)) {
+    ours.seriesFor({ n }).record(n % 12);
+    theirs.record(n % 12, { n });
+  }
+  const [first, second] = (await metrics.collect()).map(({ dataPoints, dataPointType, aggregationTemporality }) => [
+    [dataPointType, aggregationTemporality],
+    dataPoints.map(({ attributes, value }) => [attributes, value]),
+  ]);
+  expect(second).toEqual(first);
+});
+
 test('an observable that takes over 5 seconds is left out of the reading', async () => {
   vi.useFakeTimers();
   onTestFinished(() => void vi.useRealTimers());
   const told = reporter();
-  const metrics = new Metrics(new Outage(told, 'Reading'));
+  const metrics = new Metrics(new Outage(told, 'Reading'), () => {});
   metrics.meter.createObservableGauge('hung').addCallback(never as any);
   metrics.meter.createCounter('orders').add(1);
   const reading = metrics.collect();

@@ -1,7 +1,7 @@
 import { multistream, pino } from 'pino';
 import { describe, expect, test } from 'vitest';
 import winston from 'winston';
-import { adoptPino } from '../../pino.js';
+import { adoptPino } from '../../entries/pino.js';
 import { sink, start, TRACE } from '../support/adoption.js';
 
 describe('a winston logger', () => {

@@ -31,6 +31,20 @@ describe('console', () => {
     expect(console.log).toBe(log);
   });
 
+  test('masks a secret that is a list, an object, a number or in a map', async () => {
+    const { management, served } = await start();
+    management.adoptConsole();
+    const secrets = {
+      headers: { 'set-cookie': ['sid=S3CRET'] },
+      credentials: { user: 'S3CRET' },
+      password: 533_789,
+      id: 1,
+    };
+    for (const each of [secrets, JSON.stringify(secrets), new Map([['token', 'S3CRET']])]) console.log(each);
+    console.log('password:', 'S3CRET');
+    expect(await served()).toSatisfy((log: string) => log.includes('id: 1') && !/S3CRET|533789/.test(log));
+  });
+
   test('in text, further lines are indented, so none can pass for a line of its own', async () => {
     const { management, served } = await start({ 'logging.structured.format.file': 'text' });
     management.adoptConsole();

@@ -1,10 +1,12 @@
 // What holds for every adopted logger alike.
+import { join } from 'node:path';
 import debug from 'debug';
 import { pino } from 'pino';
 import { describe, expect, test } from 'vitest';
 import winston from 'winston';
-import { adoptPino } from '../../pino.js';
+import { adoptPino } from '../../entries/pino.js';
 import { sink, start, TRACE } from '../support/adoption.js';
+import { numbersIn } from '../support/logs.js';
 import { run } from '../support/script.js';
 
 /** Each adopts a logger as `category`, and returns its two calls. */
@@ -127,4 +129,15 @@ test.each([false, true])('nothing shows twice on standard output (forceConsole: 
     ...['', '- winston', '- again', '- pino'],
     ...['console console', 'console first', '- plain'],
   ]);
+});
+
+test('a logger that writes to our file itself gets no second copy there', async () => {
+  const { management, root, logged } = await start();
+  const filename = join(root, 'app.log');
+  adoptPino(management, 'p', pino(pino.destination({ dest: filename, sync: true }))).info('line 1');
+  management
+    .adoptWinston('w', winston.createLogger({ transports: new winston.transports.File({ filename }) }))
+    .info('line 2');
+  await management.close();
+  expect(numbersIn(await logged())).toEqual([1, 2]);
 });

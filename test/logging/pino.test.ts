@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { multistream, pino } from 'pino';
 import { pinoHttp } from 'pino-http';
 import { expect, onTestFinished, test } from 'vitest';
-import { adoptPino } from '../../pino.js';
+import { adoptPino } from '../../entries/pino.js';
 import { sink, start, TRACE } from '../support/adoption.js';
 import { numbers } from '../support/logs.js';
 import { manage } from '../support/service.js';
@@ -130,4 +130,24 @@ test("an adopted logger gives the user's output the lines of an untouched twin",
     expect(adopted).toEqual(twin!.map((line) => ({ ...line, ...context.with(inTrace, management.currentTrace) })));
   });
   fc.assert(property, { seed: 1, numRuns: 300 });
+});
+
+test('falling level numbers, a detached method and level-change work as in pino', async () => {
+  const { management, setLevel, records } = await start();
+  const options = {
+    customLevels: { error: 1, info: 2, debug: 3 },
+    useOnlyCustomLevels: true,
+    levelComparison: 'DESC' as const,
+  };
+  const log = adoptPino(management, 'p', pino(options, sink().stream));
+  const { error, info, debug } = log;
+  const say = () => [error('e'), info('i'), debug('d')];
+  say();
+  await setLevel('p', 'ERROR');
+  say();
+  expect((await records()).map(({ level }) => level)).toEqual(['ERROR', 'INFO', 'ERROR']);
+  const changes: unknown[] = [];
+  await setLevel('p', null);
+  log.on('level-change', (...change) => changes.push(change.slice(0, 4))).level = 'debug';
+  expect(changes).toEqual([['debug', 3, 'info', 2]]);
 });

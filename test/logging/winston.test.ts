@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { Writable } from 'node:stream';
+import { PassThrough, Writable } from 'node:stream';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import winston from 'winston';
 import { TransportWatch } from '../../src/logging/winston/watch.js';
@@ -212,4 +212,56 @@ test('a File on a full disk is reported once, holds up no closing, and resumes',
   await expect.poll(() => Promise.resolve(clock.advance(5000)).then(() => reporter.info.mock.calls.length)).toBe(1);
   expect([numbersIn(readFileSync(join(dirname, 'a.log'), 'utf8')), reporter.warn.mock.calls.length]).toEqual([[2], 1]);
   log.close();
+});
+
+test.each([
+  [
+    'a stack that the format has cleaned',
+    format((info) => ({ ...info, message: 'hidden', stack: undefined })),
+    /^(?!.*4111).*hidden/s,
+  ],
+  ['logstash()', format.logstash, /declined/],
+  ['metadata()', format.metadata, /^(?!.*metadata).*"error":{"name":"Error","message":"card 4111"/s],
+])('our copy follows %s', async (_, made, expected) => {
+  const { management, inRequest, records } = await start();
+  const log = management.adoptWinston('app', create({ format: made() }, to({ stream: new PassThrough().resume() })));
+  await inRequest(() => log.error('declined', new Error('card 4111')));
+  expect(JSON.stringify(await records())).toMatch(expected);
+});
+
+test.each([
+  [{ ERROR: 0, WARN: 1, INFO: 2, DEBUG: 3 }, 'WARN', ['ERROR', 'WARN']],
+  [{ error: 0, debug: 1, warn: 2, info: 3, silly: 4 }, 'DEBUG', ['error', 'debug', 'warn', 'info']],
+])('the levels %j at %s write %j', async (levels, level, expected) => {
+  const { management, setLevel, messages } = await start();
+  const log = management.adoptWinston('app', create({ levels }, to(sink())));
+  await setLevel('app', level);
+  for (const name of Object.keys(levels)) log.log(name, name);
+  expect(await messages()).toEqual(expected);
+});
+
+test("configure() leaves the level to the settings, and logfile follows to its new file, with Express's errors", async () => {
+  const dirname = folder();
+  const { management, served, inRequest } = await start({
+    'logging.file.name': undefined,
+    'logging.level.root': 'WARN',
+  });
+  const log = management.adoptWinston('app', create({}, new transports.File({ dirname, filename: 'a.log' })));
+  log.configure({ transports: [new transports.File({ dirname, filename: 'b.log' })] });
+  await inRequest(() => Promise.reject(new Error('bad'))).expect(500);
+  await expect
+    .poll(async () => JSON.parse(await served()))
+    .toMatchObject({ level: 'error', traceId: TRACE, stack: expect.stringContaining('bad') });
+  expect(log.level).toBe('warn');
+});
+
+test("the user's file that logfile serves has the crash", async () => {
+  const { root } = await run(`${SCRIPT}
+    const m = createManagement({ config: { management: { 'endpoints.web.exposure.include': '*', 'security.enabled': false } } });
+    m.adoptWinston('a', winston.createLogger({ transports: [new winston.transports.File({ dirname, filename: 'a.log' })] }));
+    throw new Error('the end');`);
+  expect(JSON.parse(logsIn(root))).toMatchObject({
+    message: expect.stringMatching(/: the end$/),
+    stack: expect.stringContaining('main.js'),
+  });
 });

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { createMessaging } from '../../messaging.js';
+import { createMessaging } from '../../entries/messaging.js';
 import { partitionOf } from '../../src/messaging/partitions.js';
 import { decode, encode } from '../../src/messaging/payloads.js';
 import { processor } from '../../src/messaging/processing.js';

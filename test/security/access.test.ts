@@ -1,6 +1,6 @@
 import { request } from 'node:http';
 import { expect, test, vi } from 'vitest';
-import { serveAppsManager } from '../../cloudfoundry.js';
+import { serveAppsManager } from '../../entries/cloudfoundry.js';
 import { FailedLogins } from '../../src/security/failed-logins.js';
 import { cloudController, issuer } from '../support/issuer.js';
 import { serve, TOKEN } from '../support/service.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test, vi } from 'vitest';
-import { createSecurity } from '../../security.js';
+import { createSecurity } from '../../entries/security.js';
 import { Outage } from '../../src/outage.js';
 import { jwtSettings } from '../../src/security/jwt-settings.js';
 import { JwtVerifier } from '../../src/security/jwt-verifier.js';

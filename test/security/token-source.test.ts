@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { createSecurity } from '../../security.js';
+import { createSecurity } from '../../entries/security.js';
 import { Outage } from '../../src/outage.js';
 import { createTokenSource } from '../../src/security/token-source.js';
 import { FakeClock } from '../support/clock.js';

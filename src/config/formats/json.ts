@@ -1,11 +1,11 @@
-import { createRequire } from 'node:module';
 import type * as Jsonc from 'jsonc-parser';
+import { lazy } from '../../lazy.js';
 import { SettingsError } from '../settings-error.js';
 import { type Entry, MAX_DEPTH } from '../source.js';
 
 /** Reads JSON as .NET does: with comments and trailing commas. Numbers stay as written. */
 export function parseJson(text: string, file: string): Entry[][] {
-  const jsonc: typeof Jsonc = createRequire(import.meta.url)('jsonc-parser');
+  const jsonc = lazy.jsonc();
   const entries: Entry[] = [];
   const fail = (line: number, problem: string): never => {
     throw new SettingsError(`${file}:${line + 1} is not valid JSON settings: ${problem}`);

@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
 import type * as Yaml from 'yaml';
+import { lazy } from '../../lazy.js';
 import { SettingsError } from '../settings-error.js';
 import { type Entry, MAX_DEPTH, MAX_ENTRIES } from '../source.js';
 
@@ -19,7 +19,7 @@ const PROBLEMS: Partial<Record<Yaml.ErrorCode, string>> = {
 /** One list of entries for each document. Scalars stay as written, so `1.10` and `007` keep their digits. */
 export function parseYaml(text: string, file: string): Entry[][] {
   // Loaded on first use: it takes longer to load than all the rest of the settings code.
-  const yaml: typeof Yaml = createRequire(import.meta.url)('yaml');
+  const yaml = lazy.yaml();
   const lineCounter = new yaml.LineCounter();
   const originAt = (offset = 0): string => `${file}:${lineCounter.linePos(offset).line}`;
   const fail = (offset: number | undefined, problem: string): never => {

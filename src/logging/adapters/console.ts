@@ -1,5 +1,6 @@
 import { Console } from 'node:console';
 import { Writable } from 'node:stream';
+import { maskPrinted } from '../../secrets.js';
 import type { Category } from '../category.js';
 import { withoutColour } from '../formats/escape.js';
 import { wantsPlainConsole } from '../plain-console.js';
@@ -52,7 +53,7 @@ export function adoptConsole(category: Category, isLogged: (value: unknown) => b
       const printed = text;
       text = undefined;
       if (!isWanted || printed === undefined) return;
-      category.relay(level, isSuppressed, {}, () => ({ message: withoutColour(printed.slice(0, -1)) }));
+      category.relay(level, isSuppressed, {}, () => ({ message: maskPrinted(withoutColour(printed.slice(0, -1))) }));
     };
     Reflect.set(console, name, method);
     return { name, original, method };

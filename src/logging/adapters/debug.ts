@@ -1,4 +1,5 @@
 import { formatWithOptions, type InspectOptions } from 'node:util';
+import { maskPrinted } from '../../secrets.js';
 import type { Category } from '../category.js';
 import { withoutColour } from '../formats/escape.js';
 import type { Loggers } from '../loggers.js';
@@ -78,7 +79,7 @@ export function adoptDebug(given: DebugModule, loggers: Loggers): () => void {
       // An instance can be switched on by hand, whatever its level.
       const isSuppressed = !category.allows('DEBUG') && category.records('DEBUG');
       category.relay('DEBUG', isSuppressed, {}, () => ({
-        message: withoutColour(formatWithOptions(debug.inspectOpts ?? {}, ...args)),
+        message: maskPrinted(withoutColour(formatWithOptions(debug.inspectOpts ?? {}, ...args))),
       }));
     },
   } satisfies Pick<Internals, keyof typeof original>);

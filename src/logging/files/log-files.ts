@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
 import { opendir, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
-import { glob, isDynamicPattern } from 'tinyglobby';
+import { lazy } from '../../lazy.js';
 
 const ARCHIVE = /\.(gz|tgz|zip|bz2|xz|zst|br|lz4|7z|rar|tar)$/i;
 /** What rotating loggers keep beside their logs. */
@@ -60,7 +60,7 @@ export class LogFiles {
   /** An exact file's set takes in its rotated copies: `app.log.1`, `app.log.2026-01-05.0` and `app1.log`. */
   async #paths(): Promise<string[]> {
     const stats = await stat(this.#path).catch(() => undefined);
-    if (stats ? !stats.isFile() : isDynamicPattern(this.given)) return this.#members();
+    if (stats ? !stats.isFile() : lazy.glob().isDynamicPattern(this.given)) return this.#members();
     const own = basename(this.#path);
     const isCopy = (name: string): boolean =>
       name.startsWith(own)
@@ -70,6 +70,7 @@ export class LogFiles {
   }
 
   async #members(): Promise<string[]> {
+    const { glob, isDynamicPattern } = lazy.glob();
     if (isDynamicPattern(this.given)) {
       const options = { cwd: this.root, absolute: true, expandDirectories: false, followSymbolicLinks: false };
       const matches = await glob(this.given, options);

@@ -11,6 +11,8 @@ export class Outputs {
   file: FileOutput | undefined;
   memory: MemoryOutput | undefined;
   transports: WinstonOutput | undefined;
+  /** Writes to the file of an adopted logger, while that is the one which `logfile` serves. */
+  borrowed: ((line: string, record: LogRecord, origin: Origin) => void) | undefined;
   stdoutFormat: Format = FORMATS.text;
   /** For all but standard output. */
   storedFormat: Format = FORMATS.text;
@@ -30,7 +32,8 @@ export class Outputs {
 
   write({ record, origin, stored, shown }: Line): void {
     if (stored !== undefined) {
-      this.file?.write(stored, record);
+      if (!origin?.isInOurFile) this.file?.write(stored, record);
+      if (origin?.isVital) this.borrowed?.(stored, record, origin);
       this.memory?.write(stored);
       this.transports?.write(stored, record, origin);
     }
@@ -51,6 +54,7 @@ export class Outputs {
   }
 
   #stores(origin: Origin | undefined): boolean {
+    if (origin?.isVital && this.borrowed) return true;
     return this.file !== undefined || this.memory !== undefined || this.transports?.takes(origin) === true;
   }
 }

@@ -1,12 +1,11 @@
 import { once } from 'node:events';
-import { appendFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { Writable } from 'node:stream';
 import type * as Winston from 'winston';
-import { FORMATS, tracePrefix } from '../formats/formats.js';
+import { lazy } from '../../lazy.js';
 import { withPlainConsole } from '../plain-console.js';
 import type { LogRecord, Origin } from '../record.js';
-import { type Info, LEVEL, MESSAGE, type Transport } from '../winston/transports.js';
+import { appendNow, infoOf } from '../winston/delivery.js';
+import { type Info, MESSAGE, type Transport } from '../winston/transports.js';
 import type { TransportWatch } from '../winston/watch.js';
 
 /** Records are dropped while this many are waiting for a transport that has stalled. */
@@ -25,8 +24,7 @@ export class WinstonOutput {
   #isClosed = false;
 
   constructor(transports: readonly Transport[], watch: (transport: Transport) => TransportWatch) {
-    // Loaded here, so that a service with no transports does not pay for it at start-up.
-    const winston: typeof Winston = createRequire(import.meta.url)('winston');
+    const winston = lazy.winston();
     // Lines go straight to each transport. The logger carries only the crashes that a transport has asked to handle.
     const format = winston.format((info) => {
       const crash = this.#lastCrash ?? { ...info, [MESSAGE]: info.message };
@@ -93,24 +91,4 @@ function queueFor({ transport, outage }: TransportWatch): Writable {
       done();
     },
   });
-}
-
-/** Transports get the fields as the JSON format has them: masked, and safe to stringify. */
-function infoOf(line: string, record: LogRecord): Info {
-  const { time, message, ...fields } = JSON.parse(line.startsWith('{"time"') ? line : FORMATS.json(record, false));
-  const level = record.level.toLowerCase();
-  return {
-    ...fields,
-    timestamp: time,
-    level,
-    message: line.startsWith('{') ? message : tracePrefix(record.trace) + message,
-    [LEVEL]: level,
-    [MESSAGE]: line.slice(0, -1),
-  };
-}
-
-/** A file transport writes on a later turn of the event loop, which a crash does not leave it. */
-function appendNow(path: string, { format, silent }: Transport, info: Info): void {
-  const formatted = format ? format.transform({ ...info } as Winston.Logform.TransformableInfo, format.options) : info;
-  if (typeof formatted === 'object' && !silent) appendFileSync(path, `${formatted[MESSAGE]}\n`);
 }

@@ -3,7 +3,7 @@ import type { Category } from '../category.js';
 import type { Level } from '../levels.js';
 import type { Logger } from '../logger.js';
 import type { LineLevel, LogTrace, Origin } from '../record.js';
-import { holderOf, type Keys, keysOf, type PinoLogger } from './internals.js';
+import { filesOf, holderOf, type Keys, keysOf, type PinoLogger, scaleOf } from './internals.js';
 import { Lines } from './lines.js';
 
 /** The part of the management object that the adapter uses. */
@@ -25,6 +25,7 @@ interface Following {
 /** Children inherit from their parents, so what is put on one logger also serves all that descend from it. */
 interface Adopted extends PinoLogger {
   [FOLLOWS]: Following;
+  emit(event: string, ...args: unknown[]): unknown;
   child(bindings: Readonly<Record<string, unknown>>, options?: { level?: string; customLevels?: object }): Adopted;
 }
 
@@ -32,7 +33,6 @@ const FOLLOWS = Symbol('steelcap category');
 const OFF = Number.POSITIVE_INFINITY;
 const THRESHOLDS: Record<Level, number> = { TRACE: 10, DEBUG: 20, INFO: 30, WARN: 40, ERROR: 50, FATAL: 60, OFF };
 const LABELS = Object.keys(THRESHOLDS) as Level[];
-const ORIGIN: Origin = { isShownElsewhere: true, outputs: () => [] };
 const NOWHERE = { write() {} };
 
 /** A child with one of these bindings is a category of its own, below its parent's. */
@@ -55,6 +55,14 @@ export function adoptPino<Pino extends PinoLogger>(management: Host, name: strin
   if (!keys || !host) throw new TypeError('adoptPino takes the management object, a name and a pino logger');
   const root = logger as PinoLogger as Adopted;
   const { loggers } = host;
+  const isInOurFile = filesOf(logger, keys).some((path) => host.isOurFile(path));
+  const origin: Origin = { isShownElsewhere: true, isInOurFile, outputs: () => [] };
+  const weightOf = scaleOf(logger, keys);
+  const numberOf = (target: PinoLogger, label: string): number =>
+    label === 'silent' ? OFF : weightOf(pinoValueOf(target, label));
+
+  const weighed = ({ levels }: PinoLogger): [string, number][] =>
+    Object.entries(levels.values).map(([label, value]) => [label, weightOf(value)]);
 
   const follow = (target: Adopted, category: string, label?: string): void => {
     const own = label === undefined ? undefined : numberOf(target, label);
@@ -89,14 +97,15 @@ export function adoptPino<Pino extends PinoLogger>(management: Host, name: strin
 
   /** Has pino switch every method on, and puts our own test in front of each. */
   const gate = (target: Adopted): void => {
-    const labels = Object.entries(target.levels.values).sort(([, a], [, b]) => a - b);
+    const labels = weighed(target).sort(([, a], [, b]) => a - b);
     (Reflect.get(target, keys.setLevel) as Method).call(target, labels[0]?.[0]);
     for (const [label, value] of labels) {
       const [write, level] = [Reflect.get(target, label) as Method, levelOf(value) as LineLevel];
       const method: Method = function (...args) {
-        const { threshold, category } = this[FOLLOWS];
-        if (value >= threshold()) write.apply(this, args);
-        else if (category.records(level)) write.apply(Object.create(this, { [keys.stream]: { value: NOWHERE } }), args);
+        const self = this ?? target;
+        const { threshold, category } = self[FOLLOWS];
+        if (value >= threshold()) write.apply(self, args);
+        else if (category.records(level)) write.apply(Object.create(self, { [keys.stream]: { value: NOWHERE } }), args);
       };
       Reflect.set(target, label, method);
     }
@@ -126,14 +135,16 @@ export function adoptPino<Pino extends PinoLogger>(management: Host, name: strin
       return this[FOLLOWS].threshold();
     },
     get level(): string {
-      const enabled = Object.entries(this.levels.values).filter(([, value]) => value >= this[FOLLOWS].threshold());
+      const enabled = weighed(this).filter(([, value]) => value >= this[FOLLOWS].threshold());
       return enabled.sort(([, a], [, b]) => a - b)[0]?.[0] ?? 'silent';
     },
     set level(given: string) {
+      const [before, values] = [this.level, this.levels.values];
       setLevel(this, given);
+      this.emit('level-change', this.level, values[this.level], before, values[before], this);
     },
     isLevelEnabled(given: string): boolean {
-      return (this.levels.values[given] ?? -1) >= this[FOLLOWS].threshold();
+      return given in this.levels.values && numberOf(this, given) >= this[FOLLOWS].threshold();
     },
     child(...[bindings, options]: Parameters<Adopted['child']>): Adopted {
       const made = child.call(this, bindings, options && { ...options, level: undefined });
@@ -153,12 +164,12 @@ export function adoptPino<Pino extends PinoLogger>(management: Host, name: strin
       const trace = category.trace();
       const bare = asJson.call(this, own, message, value, time) as string;
       const text = trace && lines.takesIdsAsText ? lines.withIds(bare, own, trace) : bare;
-      const level = levelOf(value) as LineLevel;
+      const level = levelOf(weightOf(value)) as LineLevel;
       const isSuppressed = Reflect.get(this, keys.stream) === NOWHERE;
-      category.relay(level, isSuppressed, ORIGIN, () => lines.read(bare, own, message, trace));
-      if (isSuppressed || value >= unchecked) return text;
+      category.relay(level, isSuppressed, origin, () => lines.read(bare, own, message, trace));
+      if (isSuppressed || weightOf(value) >= unchecked) return text;
       const holder = holderOf(this, keys, value);
-      unchecked = holder ? 0 : value;
+      unchecked = holder ? 0 : weightOf(value);
       if (holder) host.heldBack(name, holder, level);
       return text;
     },
@@ -168,8 +179,8 @@ export function adoptPino<Pino extends PinoLogger>(management: Host, name: strin
 }
 
 /** Pino takes a level by its number too. */
-function numberOf({ levels: { values } }: PinoLogger, label: string | number): number {
-  const value = label === 'silent' ? OFF : (values[label] ?? Object.values(values).find((each) => each === label));
+function pinoValueOf({ levels: { values } }: PinoLogger, label: string | number): number {
+  const value = values[label] ?? Object.values(values).find((each) => each === label);
   if (value === undefined) throw new Error(`unknown level ${label}`);
   return value;
 }

@@ -9,6 +9,7 @@ import { describe, fullest, type Transport } from './transports.js';
 export interface WinstonHost {
   /** The category, with this as its level in code if one is given. */
   categoryAt(level: Level | undefined): Category;
+  readonly isInOurFile: boolean;
   wantsPrefix(): boolean;
   /** The transport whose file `logfile` serves, if any. */
   served(): Transport | undefined;
@@ -81,10 +82,11 @@ function follow(logger: Logger, host: WinstonHost): Source {
       // A child's level is the child's own, and in winston it decides nothing that is written.
       if (this !== logger)
         return void Object.defineProperty(this, 'level', { value: name, writable: true, configurable: true });
+      const isStillDefault = name === 'info' && own === 'info';
       own = name;
       levels.clear();
       names.clear();
-      host.categoryAt(levelFor(name));
+      if (!isStillDefault) host.categoryAt(levelFor(name));
     },
     configurable: true,
   });
@@ -100,5 +102,6 @@ function follow(logger: Logger, host: WinstonHost): Source {
     hasWarned = true;
     host.heldBack(`${describe(output)}, whose level is ${output.level}`, levelFor(name));
   };
-  return { category, threshold, levelOf: levelFor, wantsPrefix: host.wantsPrefix, passed };
+  const origin = { isShownElsewhere: true, isInOurFile: host.isInOurFile, outputs: () => logger.transports };
+  return { category, origin, threshold, levelOf: levelFor, wantsPrefix: host.wantsPrefix, passed };
 }

@@ -2,7 +2,7 @@ import { asError } from '../fields.js';
 import { withoutColour } from '../formats/escape.js';
 import { isError } from '../formats/serialize.js';
 import type { LogFields, Said } from '../record.js';
-import type { Info } from './transports.js';
+import { type Info, MESSAGE } from './transports.js';
 
 const SPLAT = Symbol.for('splat');
 
@@ -71,7 +71,16 @@ function forward(holder: object, original: Info, target: object): void {
  * @param ids The trace ids and the prefix that `enriched` added, which our line has in its own way.
  */
 export function contentOf(info: Info, ids: object | undefined, prefix: string): Said {
-  const { level: _level, timestamp, message, stack, ...own } = info;
+  // `format.metadata()` moves all else into one member, and `format.logstash()` leaves only the finished line.
+  const { metadata, ...rest } = info;
+  const isMoved = Object(metadata).stack || (ids && 'traceId' in Object(metadata));
+  const {
+    level: _level,
+    timestamp,
+    message = 'message' in info ? '' : info[MESSAGE],
+    stack,
+    ...own
+  }: Info = isMoved ? { ...rest, ...Object(metadata) } : info;
   const splat = Array.isArray(info[SPLAT]) ? info[SPLAT] : [];
   // One that a format has added only repeats our line's time.
   const fields: Record<string, unknown> =
@@ -86,15 +95,12 @@ export function contentOf(info: Info, ids: object | undefined, prefix: string): 
   else if (typeof stack !== 'string') fields.stack = stack;
   else if (!text.includes(stack)) {
     // Winston has spread the error's members over the line, and some formats put its stack in the message.
-    const [, name = 'Error', said = ''] = /^([\w$.]+)(?: \[\w+])?(?:: (.*))?/.exec(stack) ?? [];
     const cause = 'cause' in fields ? undefined : info.cause;
-    fields['error' in fields ? 'thrown' : 'error'] = asError({ name, message: said, stack, cause });
+    fields['error' in fields ? 'thrown' : 'error'] = asError({ stack, cause });
   }
-  // Without `format.splat()` winston drops these, unless the first is an object. A format may have cleaned that one.
-  const dropped = splat.filter((each) =>
-    isError(each)
-      ? each.stack !== stack && !text.includes(each.message)
-      : typeof each !== 'object' && /%[sdif]/.test(text),
+  // Without `format.splat()` winston drops these. A first object it takes in, and the format may have cleaned that.
+  const dropped = splat.filter((each, index) =>
+    isError(each) ? index > 0 && !text.includes(each.message) : typeof each !== 'object' && /%[sdif]/.test(text),
   );
   if (dropped.length > 0) fields.arguments = dropped;
   return { message: isError(message) ? message.message : text, fields };

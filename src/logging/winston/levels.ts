@@ -15,7 +15,7 @@ const NAMES: Record<Level, readonly string[]> = {
 };
 
 function standard(name: string): LineLevel | undefined {
-  return LEVELS.find((level) => NAMES[level].includes(name)) as LineLevel | undefined;
+  return LEVELS.find((level) => NAMES[level].includes(name.toLowerCase())) as LineLevel | undefined;
 }
 
 /** A level of the user's own counts as the next standard one that is less severe, or else as the last. */
@@ -29,7 +29,8 @@ export function levelOf(name: string, levels: WinstonLevels): LineLevel {
 export function nameOf(level: Level, levels: WinstonLevels): string {
   const names = bySeverity(levels);
   const quieter = names.findLast((name) => RANK[levelOf(name, levels)] <= RANK[level]);
-  return (level === 'TRACE' ? undefined : NAMES[level].find((name) => name in levels)) ?? quieter ?? 'off';
+  const named = NAMES[level].flatMap((wanted) => names.filter((name) => name.toLowerCase() === wanted));
+  return (RANK[level] > RANK.INFO ? undefined : named[0]) ?? quieter ?? 'off';
 }
 
 function bySeverity(levels: WinstonLevels): string[] {

@@ -12,6 +12,7 @@ const MAX_UNCLAIMED_LINES = 1000;
 /** One adopted logger, or child, as the tap sees it. */
 export interface Source {
   readonly category: Category;
+  readonly origin: Origin;
   /** Winston's name for the level in force. */
   threshold(): string;
   levelOf(name: string): LineLevel;
@@ -33,7 +34,6 @@ export class Tap {
   /** The logger's own, if it is adopted and not only a child of it. */
   source: Source | undefined;
   #caller: Source | undefined;
-  readonly #origin: Origin;
 
   static of(root: Logger): Tap {
     const tap = taps.get(root) ?? new Tap(root);
@@ -42,7 +42,6 @@ export class Tap {
   }
 
   private constructor(private readonly root: Logger) {
-    this.#origin = { isShownElsewhere: true, outputs: () => root.transports };
     const write = root.write.bind(root) as (info: unknown) => boolean;
     root.write = (info: unknown): boolean => {
       const source = this.#caller ?? this.source;
@@ -118,7 +117,7 @@ export class Tap {
     if (typeof formatted !== 'object' || formatted === null) return undefined;
 
     const read = () => contentOf(formatted as Info, trace, prefix);
-    if (isOn || isKept) category.relay(source.levelOf(name), isKept, this.#origin, read);
+    if (isOn || isKept) category.relay(source.levelOf(name), isKept, source.origin, read);
     if (isOn) source.passed(name);
     if (!isForThem || (root.transports.length === 0 && root.writableLength >= MAX_UNCLAIMED_LINES)) return undefined;
     thresholds.set(formatted, threshold);

@@ -1,6 +1,6 @@
 import { extname, resolve } from 'node:path';
-import { escapePath } from 'tinyglobby';
 import type { transport } from 'winston';
+import { lazy } from '../../lazy.js';
 import { LogFiles } from '../files/log-files.js';
 
 /** Where winston keeps a line's level and its finished text. */
@@ -38,6 +38,7 @@ export function fullest(transports: readonly Transport[]): Transport | undefined
 
 export function filesOf({ dirname, filename, _basename }: Transport): LogFiles {
   const name = String(_basename ?? filename);
+  const { escapePath } = lazy.glob();
   const extension = extname(name);
   // The File transport numbers its files `app1.log`. The daily one puts a date in, or else after, and then a number.
   const pattern = _basename

@@ -2,9 +2,9 @@
 import debug from 'debug';
 import express from 'express';
 import { pinoHttp } from 'pino-http';
+import { createManagement } from 'steelcap';
+import { adoptPino } from 'steelcap/pino';
 import winston from 'winston';
-import { createManagement } from '../../../dist/index.js';
-import { adoptPino } from '../../../dist/pino.js';
 
 const log = winston.createLogger({ transports: [new winston.transports.Console()] });
 const http = pinoHttp();

@@ -5,7 +5,7 @@ import { createServer } from 'node:tls';
 import { type ChannelModel, type ConfirmChannel, connect } from 'amqplib';
 import { generate } from 'selfsigned';
 import { beforeAll, onTestFinished } from 'vitest';
-import { createMessaging } from '../../../messaging.js';
+import { createMessaging } from '../../../entries/messaging.js';
 import { startRabbit } from '../../support/rabbitmq.js';
 import { relay } from '../../support/relay.js';
 import { serve } from '../../support/service.js';

@@ -11,6 +11,6 @@ export type {
   SubscribeOptions,
   Subscription,
   WorkQueue,
-} from './src/messaging/api.js';
-export { RejectMessageError, SendError } from './src/messaging/errors.js';
-export { createMessaging } from './src/messaging/messaging.js';
+} from '../src/messaging/api.js';
+export { RejectMessageError, SendError } from '../src/messaging/errors.js';
+export { createMessaging } from '../src/messaging/messaging.js';

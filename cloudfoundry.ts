@@ -1,2 +1,0 @@
-export { serveAppsManager } from './middleware/apps-manager.js';
-export { type Binding, type BindingQuery, findBinding } from './src/cloudfoundry/bindings.js';

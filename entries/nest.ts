@@ -1,0 +1,1 @@
+export { adoptNest, type NestApplication } from '../src/nest/adopt.js';

@@ -1,0 +1,1 @@
+export { adoptPino } from '../src/logging/pino/adopt.js';

@@ -1,1 +1,0 @@
-export { adoptPino } from './src/logging/pino/adopt.js';

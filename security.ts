@@ -1,3 +1,0 @@
-export { createSecurity, type Requirements, type Security } from './middleware/security.js';
-export type { Principal } from './src/security/principal.js';
-export type { TokenSource } from './src/security/token-source.js';
