@@ -15,7 +15,6 @@ import type { DebugModule } from './src/logging/adapters/debug.js';
 import type { Logger } from './src/logging/logger.js';
 import type { LoggerOptions } from './src/logging/loggers.js';
 import type { LogFields, LogProcessor, LogTrace } from './src/logging/record.js';
-import type { NoInfer } from './src/no-infer.js';
 import type { Answers, CollapserOptions } from './src/resilience/collapser.js';
 import type { Command } from './src/resilience/command.js';
 import type { ResilienceEvents } from './src/resilience/events.js';
@@ -162,7 +161,7 @@ export interface Management {
     options?: WrapOptions<Names>,
   ): Wrapped<Client, Names>;
 
-  /** Gives a job what the middleware gives a request: its own request cache, request log and batches. */
+  /** Gives a job what the middleware gives a request: its own request cache, request log and batches, until the promise that `work` returns has settled. */
   withRequestContext<Result>(work: () => Result): Result;
 
   /** The commands that the current request has called, as in `getUser[SUCCESS][12ms]x2, pay[TIMEOUT][1001ms]`. */
@@ -213,6 +212,17 @@ export interface Management {
    * management.attach(app.listen(3000));
    */
   attach<S extends Server>(server: S): S;
+
+  /**
+   * Keeps readiness down, and the service out of Admin, Eureka and Consul, until the promise is fulfilled.
+   *
+   * @example
+   * management.holdReadiness(cache.load());
+   */
+  holdReadiness(warmUp: PromiseLike<unknown>): void;
+
+  /** @internal Resolves once nothing holds readiness back, or closing has begun. */
+  whenWarm(): Promise<void>;
 
   /** Where the attached server and the endpoints listen, once they do. */
   addresses(): Promise<Addresses>;

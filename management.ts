@@ -93,7 +93,7 @@ export function createManagement(options: ManagementOptions = {}): Management {
     surroundings: {
       scope: scopes.current,
       trace: () => currentTrace(name),
-      baggage: correlatedBaggage(settings, () => scopes.get()?.isOver === true),
+      baggage: correlatedBaggage(settings),
     },
   });
   const log = (part: string) => logging.loggers.get(`steelcap.${part}`);
@@ -105,7 +105,7 @@ export function createManagement(options: ManagementOptions = {}): Management {
   const listeners = new Outage(log('resilience'), "An event listener or a command's test");
   const events = new Events((error) => listeners.failed(error));
   const registry = new Registry(settings, clock, events, {
-    request: () => scopes.get()?.commands,
+    request: () => scopes.current()?.commands,
     scopeFor: commandSpans(tracing.tracer),
   });
   const history = new CircuitHistory(registry);
@@ -152,10 +152,9 @@ export function createManagement(options: ManagementOptions = {}): Management {
     scope.watch = watchRequest(logging, tokens, table, headers);
     const end = (): void => {
       if (scope.watch) logging.endRequest(scope.watch, response.statusCode >= 500 || !response.writableEnded);
-      scope.watch = undefined;
-      scope.isOver = true;
+      scope.end();
     };
-    return { context: scopes.set(observer.begin(request, response, headers), scope), end };
+    return { context: scopes.enter(observer.begin(request, response, headers), scope), end };
   };
   const mount = new Mount(frame, enter, (...unhandled) => logUnhandled(logging, ...unhandled));
   table.add(
@@ -213,8 +212,8 @@ export function createManagement(options: ManagementOptions = {}): Management {
     collapser: (...definition) => createCollapser(registry, ...definition),
     commandFactory: (customisers) => createFactory(registry, customisers),
     wrap: (...definition) => wrap(registry, ...definition),
-    withRequestContext: (work) => context.with(scopes.set(tracing.claim(context.active()), scopes.forJob()), work),
-    requestLog: () => scopes.get()?.commands.log ?? '',
+    withRequestContext: (work) => scopes.runJob(tracing.claim(context.active()), work),
+    requestLog: () => scopes.last()?.commands.log ?? '',
     on: (event, listener) => events.on(event, listener),
     hystrixEvents: () => hystrixEvents(registry),
     health: (component, check) => health.add(component, check),
@@ -240,6 +239,8 @@ export function createManagement(options: ManagementOptions = {}): Management {
       lifecycle.attach(server);
       return server;
     },
+    holdReadiness: (warmUp) => lifecycle.readiness.hold(warmUp),
+    whenWarm: () => lifecycle.readiness.released(),
     addresses,
     onStart: (hook) => lifecycle.onStart(hook),
     onStop: (hook) => lifecycle.onStop(hook),

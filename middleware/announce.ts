@@ -49,7 +49,9 @@ export function announce({ name, settings, clock, lifecycle, frame, mount, log }
         managementPath: mount.path + table.basePath,
         healthPath: table.get('health')?.path,
       });
-    if (!lifecycle.isClosing) lifecycle.onStop(register({ settings, clock, reporter: log, describe }));
+    void lifecycle.readiness.released().then(() => {
+      if (!lifecycle.isClosing) lifecycle.onStop(register({ settings, clock, reporter: log, describe }));
+    });
   };
 
   lifecycle.onStart((server: Server) => {
@@ -62,10 +64,9 @@ export function announce({ name, settings, clock, lifecycle, frame, mount, log }
     if (port === undefined || mount.servesEndpoints) return startRegistering(url);
 
     const started = startManagementServer(frame, port, address);
-    // It closes last, so that probes see readiness go down while the application drains.
-    lifecycle.onEnd(async () => (await started).close().closeAllConnections());
     // A failure is left unhandled on purpose: like the application's own port being taken, it ends the process.
     void started.then((own) => {
+      lifecycle.attachOwnPort(own);
       frame.ownPort = (own.address() as AddressInfo).port;
       log.info(`The endpoints are served at ${urlOf(own)}${table.basePath}`);
       startRegistering(url, urlOf(own));

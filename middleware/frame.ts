@@ -104,7 +104,8 @@ export class Frame {
     return handler({
       params: route.params(segments),
       query: new URLSearchParams(request.url.slice(pathOf(request.url).length)),
-      headers: request.headers,
+      // RFC 9110 defines ranges for GET alone, and has any other method ignore them.
+      headers: request.method === 'HEAD' ? { ...request.headers, range: undefined } : request.headers,
       body: isWrite ? await readBody(request, visit.parserError) : undefined,
       caller,
     });

@@ -1,10 +1,11 @@
 import type { Request } from 'express';
-import { authorityOf } from '../src/http-url.js';
 import type { Exposed } from './exposure.js';
+import { originalTarget } from './forwarded.js';
 
 /** The URL of a path of ours, as this request's sender reaches it. */
 export function urlFor(request: Request, path: string): string {
-  return `${request.protocol}://${hostOf(request)}${request.baseUrl}${path}`;
+  const { scheme, authority, prefix } = originalTarget(request);
+  return `${scheme}://${authority}${prefix}${request.baseUrl}${path}`;
 }
 
 /** The index. Admin switches a view on for each plain link, and follows it as it is. */
@@ -19,11 +20,4 @@ export function indexLinks(base: string, listed: readonly Exposed[]): object {
     ]);
   });
   return { _links: { self: link(base), ...Object.fromEntries(links) } };
-}
-
-/** With its port, which Express 4's `req.host` leaves out. */
-function hostOf(request: Request): string | undefined {
-  const isProxyTrusted = request.app.get('trust proxy fn')?.(request.socket.remoteAddress, 0);
-  const forwarded = isProxyTrusted ? request.get('x-forwarded-host')?.split(',')[0]?.trim() : undefined;
-  return forwarded || authorityOf(request.headers);
 }

@@ -6,8 +6,10 @@ import type { Clock } from '../src/clock.js';
 import type { Exchanges } from '../src/diagnostics/exchanges.js';
 import { authorityOf, pathOf } from '../src/http-url.js';
 import type { HttpMetrics } from '../src/metrics/http.js';
+import { serverAttributes } from '../src/tracing/attributes.js';
 import { IdSpan } from '../src/tracing/id-span.js';
 import type { Tracing } from '../src/tracing/tracing.js';
+import { originalTarget } from './forwarded.js';
 import { routeTemplate } from './route-template.js';
 
 interface Sinks {
@@ -40,6 +42,10 @@ export class RequestObserver {
     const { metrics, exchanges } = this.#fed;
     if (!recording && !metrics && !exchanges) return context;
 
+    if (recording && !isAdopted) {
+      const { scheme, authority } = originalTarget(request);
+      recording.setAttribute('url.scheme', scheme).setAttributes(serverAttributes(scheme, authority));
+    }
     const startedAt = this.clock.now();
     // An adopted span is ended by its owner on `close` too, so it is named first.
     response.prependListener('close', () => {
@@ -78,4 +84,5 @@ function describe(span: Span, method: string, route: string | undefined, status:
   if (status === 0) span.setStatus({ code: SpanStatusCode.ERROR, message: 'The caller left before the answer' });
   else span.setAttribute('http.response.status_code', status);
   if (status >= 500) span.setStatus({ code: SpanStatusCode.ERROR });
+  if (status >= 500 || status === 0) span.setAttribute('error.type', status === 0 ? 'aborted' : String(status));
 }

@@ -16,6 +16,7 @@ export interface Layer extends Match {
   readonly rawPath?: unknown;
   readonly slash?: boolean;
   readonly regexp?: RegExp;
+  readonly matchers?: readonly { readonly name: string }[];
   readonly keys?: readonly { readonly name: string | number }[];
   match(path: string): boolean | Match;
 }
@@ -33,6 +34,9 @@ export function routerOf(app: Application): Router | undefined {
 export function layersOf(app: Application): readonly Layer[] {
   return routerOf(app)?.stack ?? [];
 }
+
+/** Stands for a router's path on Express 5.0 to 5.2, which keep no record of it. */
+const UNKNOWN_PATH = '/…';
 
 const topLevelRoutes = new WeakMap<object, string>();
 
@@ -62,15 +66,27 @@ function prefixOf(route: object, layers: readonly Layer[], path: string): string
     const match = layer.handle.stack && matchOf(layer, path);
     if (!layer.handle.stack || !match) continue;
     const matched = (match.path ?? '').replace(/\/$/, '');
-    const template =
-      typeof match.pattern === 'string'
-        ? match.pattern.replace(/\/$/, '')
-        : withNames(decoded(matched) ?? matched, match.params ?? {});
+    const template = mountTemplate(layer, match, decoded(matched) ?? matched);
     const below = prefixOf(route, layer.handle.stack, path.slice(matched.length) || '/');
     if (below !== undefined) return template + below;
   }
   return undefined;
 }
+
+/** Never the caller's own spelling, which could be any id, or any mix of cases. */
+function mountTemplate(layer: Layer, { pattern, params = {} }: Match, matched: string): string {
+  if (pattern !== undefined) return String(pattern).replace(/(?<!\\)\/$/, '');
+  const named = withNames(matched, params);
+  const written = mountPathsOf(layer).map((path) => path.replace(/\/$/, ''));
+  if (written[0] !== UNKNOWN_PATH)
+    return written.find((path) => path.toLowerCase() === named.toLowerCase()) ?? written.join('|');
+  if (layer.matchers?.some(({ name }) => name === 'regexpMatcher')) return UNKNOWN_PATH;
+  const known = firstSpellings.get(layer);
+  if (!known) firstSpellings.set(layer, named);
+  return known?.toLowerCase() === named.toLowerCase() ? known : named;
+}
+
+const firstSpellings = new WeakMap<Layer, string>();
 
 /** `match` throws on a parameter that is not validly encoded. */
 function matchOf(layer: Layer, path: string): Match | false {
@@ -95,4 +111,24 @@ function withNames(matched: string, params: NonNullable<Match['params']>): strin
     head = head.slice(0, at);
   }
   return head + tail;
+}
+
+/** The paths at which a router was mounted, as they were written. */
+export function mountPathsOf({ rawPath, regexp, keys = [], slash }: Layer): string[] {
+  if (rawPath !== undefined) return [rawPath].flat().map(String);
+  if (!regexp) return [slash ? '' : UNKNOWN_PATH];
+
+  // Express 4 keeps only the expression that it compiled, where each path has this ending and each parameter is a group.
+  const paths = regexp.source.split('\\/?(?=\\/|$)');
+  if (paths.pop() !== '') return [String(regexp)];
+  const names = keys.map(({ name }) => (typeof name === 'number' ? '*' : `:${name}`));
+  return paths.map((source) => {
+    let [path, depth] = ['', 0];
+    for (const [token] of source.replace(/^\|?\^/, '').matchAll(/\(\?:\\\/|\[.*?]|\\?./g)) {
+      if (depth === 0)
+        path += token.startsWith('(') ? `${token.endsWith('/') ? '/' : ''}${names.shift()}` : token.at(-1);
+      depth += token.startsWith('(') ? 1 : token === ')' ? -1 : 0;
+    }
+    return path;
+  });
 }

@@ -53,13 +53,16 @@ for (const { path, text } of outputFiles) {
 }
 write(join(LIB, 'package.json'), '{ "type": "commonjs" }\n');
 
+// TypeScript has this built in only from 5.4 on.
+const NO_INFER = 'type NoInfer<Type> = [Type][Type extends unknown ? 0 : never];\nexport {};\n';
+
 /** Copies a declaration file and those that it leads to. */
 const copied = new Set();
 function copyTypes(source) {
   if (copied.has(source)) return;
   copied.add(source);
   const text = readFileSync(`dist/${source}.d.ts`, 'utf8');
-  write(join(LIB, 'types', `${source}.d.ts`), text);
+  write(join(LIB, 'types', `${source}.d.ts`), text.includes('NoInfer<') ? `${text}${NO_INFER}` : text);
   for (const [, target] of text.matchAll(/["'](\.\.?\/[^"']+)\.js["']/g))
     copyTypes(posix.join(posix.dirname(source), target));
 }

@@ -11,6 +11,8 @@ type Found = Entry | Entry[];
 
 /** The settings at one moment: sources in order of strength, read as text or through declarations. */
 export class Snapshot {
+  /** A warning for each value that has been passed over. */
+  readonly skipped = new Set<string>();
   readonly #defaultsBySection = new Map<Section, object>();
   readonly #allKeys: string;
 
@@ -115,7 +117,12 @@ export class Snapshot {
     // A URL can carry a password or a token even where the setting is no secret.
     const shown = secret || texts.some((each) => /[@?]/.test(each)) ? 'not valid' : JSON.stringify(texts.join(','));
     const what = texts.length === 1 ? `${key} is ${shown}` : `${key.replace(/\.0$/, '')} is a list`;
-    throw new SettingsError(`${what} (${origin}); expected ${type.expected}`);
+    const problem = `${what} (${origin}); expected ${type.expected}`;
+    if (!/^otel[._:]/i.test(key)) throw new SettingsError(problem);
+    // A platform sets these for services of every language, and the standard has an SDK go on without what it lacks.
+    const known = texts.flatMap((each) => each.split(',')).filter((item) => type.parseItems?.([item]) !== undefined);
+    this.skipped.add(`${problem}, so ${known.length > 0 ? `only ${known.join(',')} is used` : 'it is ignored'}`);
+    return known.length > 0 ? type.parseItems?.(known) : undefined;
   }
 
   #expand(entry: Entry, secret: boolean): string {

@@ -69,7 +69,7 @@ export function validate(snapshot: Snapshot, sections: readonly Section[]): stri
 
   for (const [section, found] of names) for (const name of ['default', ...found.keys()]) snapshot.read(section, name);
   namesBySnapshot.set(snapshot, names);
-  return warnings;
+  return [...warnings, ...snapshot.skipped];
 }
 
 /** The names for which validated settings have something in a section, each with one entry that uses it. */

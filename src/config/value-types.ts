@@ -1,6 +1,5 @@
 import { isIPv6 } from 'node:net';
 import { MAX_DELAY_MS } from '../clock.js';
-import type { NoInfer } from '../no-infer.js';
 import { relaxed } from './keys.js';
 
 /** How a setting's text becomes a value. `Input` is what the `config` option accepts for it. */

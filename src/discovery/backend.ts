@@ -14,6 +14,8 @@ export interface Host {
   health(name: string, check: HealthCheck): void;
   checkHealth(options: { exclude: readonly string[] }): Promise<HealthReport>;
   addresses(): Promise<Addresses>;
+  /** @internal */
+  whenWarm(): Promise<void>;
   onStop(hook: () => unknown): void;
   onClose(hook: () => unknown): void;
 }

@@ -42,7 +42,7 @@ export function builtInChecks({ settings, root, lifecycle, eventLoop, registry }
   const { diskEnabled, loopEnabled } = settings.read(checkSettings);
   return Object.entries<HealthCheck>({
     livenessState: () => ({ status: 'UP' }),
-    readinessState: () => ({ status: lifecycle.isClosing ? 'OUT_OF_SERVICE' : 'UP' }),
+    readinessState: () => ({ status: lifecycle.isClosing || lifecycle.readiness.isHeld ? 'OUT_OF_SERVICE' : 'UP' }),
     ...(diskEnabled && { diskSpace }),
     ...(loopEnabled && { eventLoop: eventLoopDelay }),
     circuitBreakers,

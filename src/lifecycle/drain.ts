@@ -1,56 +1,71 @@
 import type { Server as HttpServer } from 'node:http';
 import type { Server as HttpsServer } from 'node:https';
-import type { Socket } from 'node:net';
-import { type Clock, repeat } from '../clock.js';
+import { setImmediate } from 'node:timers/promises';
+import type { Clock } from '../clock.js';
+import { Connections } from './connections.js';
 
 export type Server = HttpServer | HttpsServer;
 
-/** Idle connections are closed this often while draining, because one that was busy stays open once it is done. */
-const SWEEP_MS = 25;
+const SWEEP_MS = 10;
+const MAX_ACCEPTING_TURNS = 100;
 
-export interface Drainer {
-  /** Closes the server, and waits for its requests in flight. */
-  drain(): Promise<void>;
+/** Takes a server from listening to closed without cutting an answer short. */
+export class Drainer {
+  readonly connections: Connections;
+  /** What Node has said of closing the server, such as that it was not listening. */
+  error: Error | undefined;
+  readonly #close: HttpServer['close'];
+  #isListening = true;
+  #isClosed = false;
+  #isCutOff = false;
+
+  constructor(
+    private readonly server: Server,
+    private readonly clock: Clock,
+  ) {
+    this.connections = new Connections(server as HttpServer, clock);
+    this.#close = server.close as HttpServer['close'];
+  }
+
+  stopListening(): void {
+    if (!this.#isListening) return;
+    this.#isListening = false;
+    // Node would close every connection whose response has been ended, also one that has megabytes still to send.
+    const { server } = this;
+    const { closeIdleConnections } = server;
+    server.closeIdleConnections = () => {};
+    try {
+      this.#close.call(server, (error) => {
+        this.error = error;
+        this.#isClosed = true;
+      });
+    } finally {
+      server.closeIdleConnections = closeIdleConnections;
+    }
+  }
+
+  /** Stops listening, and waits for every answer and for every handler whose caller has left. */
+  async drain(): Promise<void> {
+    const { connections } = this;
+    connections.stopKeepingAlive();
+    // The system resets the connections that it has queued for us, so the port closes after a turn that found none.
+    for (let [turn, seen] = [0, -1]; turn < MAX_ACCEPTING_TURNS && seen !== connections.accepted; turn++) {
+      seen = connections.accepted;
+      await setImmediate();
+      await setImmediate();
+    }
+    this.stopListening();
+    await setImmediate();
+    while (!this.#isCutOff && (!this.#isClosed || connections.abandoned().length > 0)) {
+      connections.closeIdle();
+      await new Promise<void>((next) => this.clock.after(SWEEP_MS, next));
+    }
+  }
+
   /** Ends whatever is left, WebSockets too. */
-  cutOff(): void;
-}
-
-/**
- * @param onClosing Told when anyone calls `server.close()`. The `close` event would be too late: it waits for the
- * streams that we have yet to end.
- */
-export function drainer(server: Server, clock: Clock, onClosing: () => Promise<void>): Drainer {
-  const closed = new Promise((resolve) => server.once('close', resolve));
-  const close = server.close.bind(server);
-  let isClosing = false;
-  server.close = ((done) => {
-    isClosing = true;
-    const finished = onClosing();
-    // The usual callback is `process.exit`, which must not come before we have deregistered and flushed.
-    return close((error) => finished.then(() => done?.(error)));
-  }) as HttpServer['close'] & HttpsServer['close'];
-
-  // Node does not count a connection as idle until it has carried a request, and browsers open some ahead of need.
-  const sockets = new Set<Socket>();
-  server.on('connection', (socket: Socket) => {
-    sockets.add(socket.once('close', () => sockets.delete(socket)));
-  });
-  const sweep = (): void => {
-    server.closeIdleConnections?.();
-    for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
-  };
-
-  const drain = async (): Promise<void> => {
-    if (!isClosing) server.close();
-    // A busy kept-alive connection may never be idle, so its next answer is its last.
-    server.prependListener('request', (_request, response) => response.setHeader('connection', 'close'));
-    const stopSweeping = repeat(clock, SWEEP_MS, sweep);
-    await closed;
-    stopSweeping();
-  };
-  const cutOff = (): void => {
-    server.closeAllConnections?.();
-    for (const socket of sockets) socket.destroy();
-  };
-  return { drain, cutOff };
+  cutOff(): void {
+    this.#isCutOff = true;
+    this.server.closeAllConnections?.();
+    this.connections.closeAll();
+  }
 }

@@ -23,7 +23,7 @@ export interface CollapserOptions<Input, Output> extends PolicyOptions {
   readonly maxBatchSize?: number | undefined;
   /** Only inputs with the same shard go in one batch. */
   readonly shard?: ((input: Input) => string) | undefined;
-  /** Within one request, calls with the same key share one result. */
+  /** Within one request, calls with the same key share one result. The key must hold all that the result depends on. */
   readonly cacheKey?: ((input: Input) => string | undefined) | undefined;
   /** Answers for a whole batch that has failed. */
   readonly fallback?: Fallback<Input[], Answers<Input, Output>> | undefined;

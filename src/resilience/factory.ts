@@ -1,5 +1,4 @@
 import { refuseUnknown } from '../errors.js';
-import type { NoInfer } from '../no-infer.js';
 import { behaviourOf } from './behaviour.js';
 import { run } from './command.js';
 import { define } from './definition.js';

@@ -83,7 +83,10 @@ export interface CommandOptions<Input, Output> extends PolicyOptions {
   readonly lastGood?: LastGoodOptions<Input> | undefined;
   /** Makes a result, such as an HTTP 503, count as a failure. */
   readonly isFailure?: ((result: Output) => boolean) | undefined;
-  /** Within one request, calls with the same key share one result. */
+  /**
+   * Within one request, calls with the same key share one result. The key must hold all that the result depends on, such
+   * as the user: a pool's callback can run in the context of another request.
+   */
   readonly cacheKey?: ((input: Input) => string | undefined) | undefined;
 }
 

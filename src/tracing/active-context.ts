@@ -2,13 +2,20 @@ import { type Context, type ContextManager, context, ROOT_CONTEXT } from '@opent
 import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks';
 
 /** Where every copy of the API package keeps what has been registered. */
-const REGISTRY = Symbol.for('opentelemetry.js.api.1');
+export const REGISTRY = Symbol.for('opentelemetry.js.api.1');
 let registry: { readonly context?: ContextManager } | undefined;
+let ownManager: ContextManager | undefined;
+
+/** Another's manager may keep things of its own in each context, as Sentry's does its scopes. */
+export function hasForeignContextManager(): boolean {
+  return registry?.context !== ownManager;
+}
 
 /** Makes contexts follow asynchronous work, unless something already does. */
 export function ensureContextManager(): void {
   if (!Reflect.get(globalThis, REGISTRY)?.context) {
-    context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
+    ownManager = new AsyncLocalStorageContextManager().enable();
+    context.setGlobalContextManager(ownManager);
   }
   registry = Reflect.get(globalThis, REGISTRY);
 }

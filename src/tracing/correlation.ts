@@ -16,7 +16,7 @@ export function currentTrace(app: string): LogTrace | undefined {
 }
 
 /** Returns the function that gives the entries of the current baggage that the settings want in log lines. */
-export function correlatedBaggage(settings: Settings, isRequestOver: () => boolean): () => LogFields | undefined {
+export function correlatedBaggage(settings: Settings): () => LogFields | undefined {
   let names = new Map<string, string>();
   const apply = (): void => {
     const { isCorrelated, correlated = [] } = settings.read(tracingSettings);
@@ -26,7 +26,7 @@ export function correlatedBaggage(settings: Settings, isRequestOver: () => boole
   settings.onChange(apply);
 
   return () => {
-    const active = names.size > 0 && !isRequestOver() ? activeContext() : undefined;
+    const active = names.size > 0 ? activeContext() : undefined;
     const entries = active && propagation.getBaggage(active)?.getAllEntries();
     const fields = entries?.flatMap(([key, { value }]) => {
       const name = names.get(key.toLowerCase());

@@ -4,6 +4,8 @@ import {
   createContextKey,
   ProxyTracerProvider,
   propagation,
+  type Span,
+  SpanKind,
   type TextMapPropagator,
   type TracerProvider,
   trace,
@@ -33,16 +35,24 @@ export function tenantOf(active: Context): Tenant | undefined {
   return (active.getValue(TENANT) as Tenant | undefined) ?? tenants[0];
 }
 
+let lastClientSpan: Span | undefined;
+
+/** Tells a header that instrumentation has just set from one that the application has copied from its caller. */
+export function isOfLastClientSpan(header: unknown): boolean {
+  return (
+    typeof header === 'string' && lastClientSpan !== undefined && header.includes(lastClientSpan.spanContext().spanId)
+  );
+}
+
 /** Stands in the global slot, so that spans from `trace.getTracer()` go to the service they were made in. */
 const sharedProvider: TracerProvider = {
   getTracer: (name, version, options) =>
     tracerWith((spanName, spanOptions, parent) => {
       const tenant = tenantOf(parent);
       const provider = tenant && !tenant.isGuest ? tenant.provider : NO_PROVIDER;
-      return rememberParent(
-        provider.getTracer(name, version, options).startSpan(spanName, spanOptions, parent),
-        parent,
-      );
+      const span = provider.getTracer(name, version, options).startSpan(spanName, spanOptions, parent);
+      if (spanOptions?.kind === SpanKind.CLIENT) lastClientSpan = span;
+      return rememberParent(span, parent);
     }),
 };
 

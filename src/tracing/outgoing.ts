@@ -1,10 +1,20 @@
 import { subscribe } from 'node:diagnostics_channel';
-import { errorMonitor } from 'node:events';
+import { type EventEmitter, errorMonitor } from 'node:events';
 import { Agent, type ClientRequest, type IncomingMessage } from 'node:http';
-import { context, defaultTextMapSetter, type Span, SpanKind, SpanStatusCode, trace } from '@opentelemetry/api';
+import {
+  context,
+  defaultTextMapSetter,
+  ROOT_CONTEXT,
+  type Span,
+  SpanKind,
+  SpanStatusCode,
+  trace,
+} from '@opentelemetry/api';
 import { codeOf } from '../errors.js';
 import { pathOf } from '../http-url.js';
-import { tenantOf } from './globals.js';
+import { serverAttributes } from './attributes.js';
+import { isOfLastClientSpan, tenantOf } from './globals.js';
+import { IdSpan } from './id-span.js';
 import { isSuppressed } from './tracers.js';
 
 /** What tracing needs of a request, whichever client makes it. */
@@ -12,7 +22,7 @@ interface Outgoing {
   readonly method: string;
   readonly origin: string;
   readonly target: string;
-  has(header: string): boolean;
+  get(header: string): unknown;
   set(header: string, value: string): void;
 }
 
@@ -45,16 +55,32 @@ function traceFetch(): void {
     const list = typeof headers === 'string' ? headers.split(/: |\r\n/) : headers;
     const indexOf = (name: string): number =>
       list.findIndex((item, index) => index % 2 === 0 && String(item).toLowerCase() === name);
-    begin(request, {
+    const ours: string[] = [];
+    const isTraced = begin(request, {
       method: request.method,
       origin: String(request.origin),
       target: request.path,
-      has: (name) => indexOf(name) >= 0,
+      get: (name) => (indexOf(name) < 0 ? undefined : list[indexOf(name) + 1]),
       set(name, value) {
+        ours.push(name);
         if (indexOf(name) < 0) request.addHeader(name, value);
         else list[indexOf(name) + 1] = value;
       },
     });
+    if (!isTraced) return;
+    // Instrumentation that was started after us adds its headers next. They take the place of ours, as its span does.
+    const { addHeader } = request;
+    request.addHeader = (name, value) => {
+      if (!ours.includes(name)) return addHeader.call(request, name, value);
+      list[indexOf(name) + 1] = value;
+      spans.delete(request);
+    };
+  });
+  // A pool that is full starts the next call from a socket's events, in the context of whichever call opened that socket.
+  subscribe('undici:client:connected', (message) => {
+    const { socket } = message as { socket: EventEmitter };
+    const emit: (...event: unknown[]) => boolean = socket.emit as never;
+    if (trace.getSpan(context.active())) socket.emit = (...event) => context.with(ROOT_CONTEXT, emit, socket, ...event);
   });
   on<{ response: { statusCode: number } }>('headers', ({ request, response }) => answer(request, response.statusCode));
   on('trailers', ({ request }) => end(request));
@@ -75,7 +101,7 @@ function traceHttp(): void {
         method: request.method,
         origin: `${request.protocol}//${request.getHeader('host') ?? request.host}`,
         target: request.path,
-        has: (name) => request.hasHeader(name),
+        get: (name) => request.getHeader(name),
         set: (name, value) => request.setHeader(name, value),
       });
     if (isTraced) {
@@ -99,12 +125,16 @@ function begin(request: object, call: Outgoing): boolean {
   if (!tenant || !trace.getSpan(active) || isSuppressed(active) || spans.has(request)) return false;
   if (tenant.egressIgnore.test(call.target)) return false;
   // The application's own instrumentation has been here first.
-  if (tenant.isGuest && tenant.propagator.fields().some((name) => call.has(name))) return false;
+  const isInstrumented = (name: string): boolean =>
+    tenant.isGuest ? call.get(name) !== undefined : isOfLastClientSpan(call.get(name));
+  if (tenant.propagator.fields().some(isInstrumented)) return false;
 
   // The query is left out, because it can hold secrets.
   const attributes = { 'http.request.method': call.method, 'url.full': call.origin + pathOf(call.target) };
   const tracer = tenant.provider.getTracer('steelcap');
   const span = tracer.startSpan(call.method, { kind: SpanKind.CLIENT, attributes }, active);
+  if (!(span instanceof IdSpan))
+    span.setAttributes(serverAttributes(...(call.origin.split('://') as [string, string])));
   spans.set(request, span);
   const headers: Record<string, string> = {};
   tenant.propagator.inject(trace.setSpan(active, span), headers, defaultTextMapSetter);
@@ -117,7 +147,7 @@ function begin(request: object, call: Outgoing): boolean {
 
 function answer(request: object, status: number): void {
   const span = spans.get(request)?.setAttribute('http.response.status_code', status);
-  if (status >= 400) span?.setStatus({ code: SpanStatusCode.ERROR });
+  if (status >= 400) span?.setStatus({ code: SpanStatusCode.ERROR }).setAttribute('error.type', String(status));
 }
 
 function end(request: object, error?: unknown): void {

@@ -2,6 +2,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import {
   type Context,
   context,
+  createContextKey,
   defaultTextMapGetter,
   propagation,
   type Span,
@@ -13,14 +14,17 @@ import {
 } from '@opentelemetry/api';
 import type { Settings } from '../config/settings.js';
 import type { Reporter } from '../outage.js';
-import { ensureContextManager } from './active-context.js';
+import { activeContext, ensureContextManager, hasForeignContextManager } from './active-context.js';
 import { hasForeignSdk, join, type Tenant, withTenant } from './globals.js';
 import { traceOutgoingCalls } from './outgoing.js';
 import { rememberParent } from './parents.js';
 import { createPropagator } from './propagator.js';
-import { createProvider, type Provider } from './provider.js';
+import { createProvider, exportersIn, type Provider } from './provider.js';
+import { reportLatecomers, reportOwner } from './rivals.js';
 import { otelSettings, tracingSettings } from './settings.js';
 import { SmallContext } from './small-context.js';
+
+const RPC_METADATA = createContextKey('OpenTelemetry SDK Context Key RPC_METADATA');
 
 /** An incoming request's context, and its span if it has one. */
 export interface Ingress {
@@ -40,6 +44,7 @@ export class Tracing implements Tenant {
   #ingressIgnore!: RegExp;
   readonly #ownProvider: Provider | undefined;
   readonly #root = withTenant(new SmallContext(), this);
+  #stopWatching: (() => void) | undefined;
   #leave: (() => void) | undefined;
 
   constructor(name: string, settings: Settings, reporter: Reporter) {
@@ -58,16 +63,18 @@ export class Tracing implements Tenant {
     if (!isEnabled) return;
     this.#leave = join(this);
     traceOutgoingCalls();
+    if (this.isGuest) reportOwner(settings.current, !exportersIn(settings.current).next().done, reporter);
+    else this.#stopWatching = reportLatecomers(reporter);
   }
 
   /** Continues the caller's trace, or starts one. */
   enter(method: string, path: string, headers: IncomingHttpHeaders): Ingress {
     if (!this.#leave) return { context: context.active() };
-    // Our own requests start from the root, because a kept-alive socket can still carry its last request's context.
-    const base = this.isGuest ? withTenant(context.active(), this) : this.#root;
-    const started = this.isGuest ? trace.getSpan(base) : undefined;
-    if (started && isOpenServerSpan(started)) return { context: base, span: started, isAdopted: true };
-    if (this.#ingressIgnore.test(path)) return { context: trace.deleteSpan(base) };
+    const active = activeContext();
+    const started = active && serverSpanIn(active);
+    if (started) return { context: withTenant(active, this), span: started, isAdopted: true };
+    const base = active && (this.isGuest || hasForeignContextManager()) ? this.#cleaned(active) : this.#root;
+    if (this.#ingressIgnore.test(path)) return { context: base };
 
     // Asking each of our propagators in turn costs more than looking for their headers.
     const mayContinue =
@@ -76,13 +83,17 @@ export class Tracing implements Tenant {
       headers.b3 ||
       headers['x-b3-traceid'] ||
       headers['x-b3-sampled'] ||
+      headers['x-b3-flags'] ||
       headers.baggage;
-    const parent = mayContinue
-      ? this.propagator.extract(started ? this.#root : base, headers, defaultTextMapGetter)
-      : base;
+    const parent = mayContinue ? this.propagator.extract(base, headers, defaultTextMapGetter) : base;
     const attributes = { 'http.request.method': method, 'url.path': path };
     const span = rememberParent(this.tracer.startSpan(method, { kind: SpanKind.SERVER, attributes }, parent), parent);
     return { context: trace.setSpan(parent, span), span };
+  }
+
+  /** A kept-alive socket can still carry the span and baggage of its last request. */
+  #cleaned(active: Context): Context {
+    return withTenant(propagation.deleteBaggage(trace.deleteSpan(active)), this);
   }
 
   /** Makes the spans that start in a context this service's. */
@@ -92,12 +103,15 @@ export class Tracing implements Tenant {
 
   /** Sends the spans that are still waiting. An application's own SDK is left running. */
   async close(): Promise<void> {
+    this.#stopWatching?.();
     this.#leave?.();
     this.#leave = undefined;
     await this.#ownProvider?.shutdown?.();
   }
 }
 
-function isOpenServerSpan(span: Span): boolean {
-  return span.isRecording() && Reflect.get(span, 'kind') === SpanKind.SERVER;
+/** The span that other instrumentation has made for this request. One for a middleware may stand in front of it. */
+function serverSpanIn(active: Context): Span | undefined {
+  const [metadata, span] = [active.getValue(RPC_METADATA) as { span?: Span } | undefined, trace.getSpan(active)];
+  return metadata?.span ?? (span?.isRecording() && Reflect.get(span, 'kind') === SpanKind.SERVER ? span : undefined);
 }

@@ -1,6 +1,11 @@
-import { beforeAll, describe, expect, it } from 'vitest';
+import { fileURLToPath } from 'node:url';
+import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { numbers } from '../support/logs.js';
 import { eventually } from './support/eventually.js';
 import { type Peer, startZipkin } from './support/peers.js';
+import { freePort, loopbackUrl } from './support/ports.js';
+import { startPostgres } from './support/postgres.js';
+import { startProcess } from './support/process.js';
 import { type Sample, startSample } from './support/sample.js';
 import { tracedRequest } from './support/traced-request.js';
 
@@ -64,5 +69,57 @@ describe('Zipkin', () => {
     await eventually(() => query(`dependencies?endTs=${Date.now()}`)).toEqual([
       expect.objectContaining({ parent: 'fortune-ui', child: 'fortune-service' }),
     ]);
+  });
+
+  describe('with PostgreSQL', () => {
+    let postgres: Awaited<ReturnType<typeof startPostgres>>;
+
+    beforeAll(async () => {
+      postgres = await startPostgres();
+      return postgres.stop;
+    });
+
+    async function startService(env = {}) {
+      const port = await freePort();
+      const { stop } = await startProcess({
+        name: `database-${port}`,
+        command: process.execPath,
+        args: [fileURLToPath(new URL('services/database.cjs', import.meta.url))],
+        env: { ...postgres.env, ...env, PORT: String(port) },
+        ready: /listening/,
+      });
+      onTestFinished(stop);
+      await fetch(`${loopbackUrl(port)}/reset`);
+      return loopbackUrl(port);
+    }
+
+    it("has pg's spans below the server span, with no SDK of the application's", async () => {
+      const endpoint = {
+        MANAGEMENT_ZIPKIN_TRACING_ENDPOINT: `${zipkin.url}/api/v2/spans`,
+        OTEL_BSP_SCHEDULE_DELAY: '200',
+      };
+      const { traceId, spanId } = await tracedRequest(
+        `${await startService({ ...endpoint, INSTRUMENTED: '1' })}/promise`,
+      );
+      const select = expect.objectContaining({
+        service: 'stock',
+        name: expect.stringMatching(/select/),
+        kind: 'CLIENT',
+      });
+      await eventually(async () => tree(await query(`trace/${traceId}`), spanId)).toMatchObject([
+        { name: 'get /promise', children: [{ name: 'take', children: expect.arrayContaining([select]) }] },
+      ]);
+    });
+
+    it("gives a pool's callback no result of an ended request, and with the documented cure none of another", async () => {
+      const url = await startService();
+      const idOf = (n: number) => String(n).padStart(32, '0');
+      const call = async (path: string, n: number): Promise<any> =>
+        (await fetch(url + path, { headers: { traceparent: `00-${idOf(n)}-b7ad6b7169203331-01` } })).json();
+      for (const n of numbers(3)) expect((await call('/callback', n))[0]).toBe(11 - n);
+      const answers = await Promise.all(numbers(20).map((n) => call('/bound', n)));
+      expect(answers.map(([, traceId]) => traceId)).toEqual(numbers(20).map(idOf));
+      expect(new Set(answers.map(([value]) => value)).size).toBe(20);
+    });
   });
 });

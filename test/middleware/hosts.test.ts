@@ -74,3 +74,27 @@ test('the refusal to start without a guard gives the line that a test needs, and
   vi.stubEnv('MANAGEMENT_SECURITY_TOKEN', 'test');
   expect(manage(options).management.settings.get('management.security.token')).toBe('test');
 });
+
+test.each([
+  [{ 'x-forwarded-prefix': '/edge/, /shop', 'x-forwarded-host': 'a.test' }, 'http://a.test/edge/shop'],
+  [
+    { 'x-forwarded-host': 'a.test:81', 'x-forwarded-port': '8443', 'x-forwarded-proto': 'https' },
+    'https://a.test:8443',
+  ],
+  [{ 'x-forwarded-port': '443', 'x-forwarded-proto': 'https' }, 'https://own.test'],
+  [{ forwarded: 'for=192.0.2.1;Proto=https;host="b.test:444", host=inner' }, 'https://b.test:444'],
+  [{ 'x-forwarded-prefix': '/"><b>', 'x-forwarded-port': 'x' }, 'http://own.test:3000'],
+])("the index's links follow %j from a trusted proxy, and from no other", async (headers, base) => {
+  const { operator, app } = await serve();
+  const self = async () =>
+    (await operator.get('/actuator').set({ ...headers, host: 'own.test:3000' })).body._links.self.href;
+  expect(await self()).toBe('http://own.test:3000/actuator');
+  app.set('trust proxy', true);
+  expect(await self()).toBe(`${base}/actuator`);
+});
+
+test('HEAD ignores a Range', async () => {
+  const { operator, logged } = await serve();
+  const size = String(Buffer.byteLength(await logged()));
+  await operator.head('/actuator/logfile').set('range', 'bytes=0-1').expect(200).expect('content-length', size);
+});

@@ -21,8 +21,8 @@ export function application(files: Files) {
 }
 
 /** Runs Node as a process of its own. */
-export function start(args: string[], { cwd = PROJECT, env = {} } = {}) {
-  const child = spawn(process.execPath, args, { cwd, env: { PATH: process.env.PATH, ...env } });
+export function start(args: string[], { cwd = PROJECT, env = {}, node = process.execPath } = {}) {
+  const child = spawn(node, args, { cwd, env: { PATH: process.env.PATH, ...env } });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'] as const) {
     child[name].on('data', (chunk) => {

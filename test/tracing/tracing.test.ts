@@ -129,6 +129,24 @@ describe.each([
       ['GET', undefined],
     ]);
   });
+
+  test("never have a caller's id or spelling in a router's prefix", async () => {
+    const build = (app: any) => {
+      const router = express.Router().get('/x', (_: any, response: any) => response.end());
+      app
+        .use(/^\/u\/\d+/, router)
+        .use(/^\/v\/(\d+)\/\d+/, router)
+        .use('/api', router);
+    };
+    const { stranger, spans } = await start({}, build, express);
+    for (const path of ['/u/1', '/u/2', '/v/1/2', '/v/3/4', '/API', '/aPi'])
+      await stranger.get(`${path}/x`).expect(200);
+    expect([...new Set((await spans()).map(({ name }) => name))]).toEqual([
+      expect.any(String),
+      expect.any(String),
+      'GET /api/x',
+    ]);
+  });
 });
 
 describe('outgoing calls', () => {
@@ -175,6 +193,38 @@ describe('outgoing calls', () => {
   });
 });
 
+test('spans have what the conventions for HTTP require', async () => {
+  const failing = await peer((_, response) => response.writeHead(503).end());
+  const { stranger, spans } = await start({}, (app) =>
+    app.get('/fail', async (_: any, response: any) =>
+      response.status(500).end(await (await fetch(failing.url)).text()),
+    ),
+  );
+  await stranger.get('/fail').set('host', 'shop.test:81');
+  expect(Object.fromEntries((await spans()).map(({ kind, tags }) => [kind, tags]))).toMatchObject({
+    SERVER: { 'url.scheme': 'http', 'server.address': 'shop.test', 'server.port': '81', 'error.type': '500' },
+    CLIENT: { 'server.address': '127.0.0.1', 'server.port': String(failing.port), 'error.type': '503' },
+  });
+});
+
+test('with no exporter, commands and own spans still nest, in log lines and in what is sent', async () => {
+  const { stranger, prefix, sent } = await start(
+    { 'management.zipkin.tracing.endpoint': undefined },
+    (app, management) => {
+      const log = management.logger('shop');
+      const query = () => trace.getTracer('shop').startActiveSpan('query', () => log.info('query'));
+      const price = management.command('price', () => [query(), log.info('command')]);
+      app.get('/price', async (_: any, response: any) => response.json([await price(), log.info('request')]));
+    },
+  );
+  for (const path of ['/price', '/call']) await stranger.get(path).set({ ...W3C, tracestate: 'a=1' });
+  const lines = [await prefix('request'), await prefix('command'), await prefix('query')];
+  expect(lines.map((ids) => [ids![1], ids![3]])).toEqual([PARENT, lines[0]![2], lines[1]![2]].map((id) => [TRACE, id]));
+  expect(sent()).toMatchObject(
+    Array(2).fill({ traceparent: expect.stringMatching(`^00-${TRACE}-(?!${PARENT}).*-01$`), tracestate: 'a=1' }),
+  );
+});
+
 test('ignored paths get no span and no headers', async () => {
   const { stranger, spans, sent } = await start();
   for (const path of ['/actuator/health', '/logo.png', '/favicon.ico', '/data.json']) await stranger.get(path);
@@ -190,6 +240,9 @@ test.each([
   [{ 'otel.traces.sampler': 'parentbased_traceidratio', 'otel.traces.sampler.arg': 0 }, {}, 'false'],
   [{ 'otel.traces.sampler': 'always_on' }, { traceparent: `00-${TRACE}-${PARENT}-00` }, 'true'],
   [{}, { b3: '0' }, 'false'],
+  ...[{ 'x-b3-sampled': '1' }, { 'x-b3-flags': '1' }, { b3: '1' }, { b3: 'd' }].map(
+    (headers) => [{ 'management.tracing.sampling.probability': 0 }, headers, 'true'] as const,
+  ),
   [{ 'management.tracing.sampling.probability': 0 }, { b3: `${TRACE}-${PARENT}` }, 'false'],
   [{ 'management.tracing.enabled': false }, W3C, undefined],
 ])('sampling with %j and %j: %s', async (config, headers, sampled) => {
@@ -197,6 +250,10 @@ test.each([
   await stranger.get('/call').set(headers);
   expect((await prefix('calling'))?.[4]).toBe(sampled);
   expect((await spans()).length).toBe(sampled === 'true' ? 3 : 0);
+
+  const unexported = await start({ ...config, 'management.zipkin.tracing.endpoint': undefined });
+  await unexported.stranger.get('/call').set(headers);
+  expect((await unexported.prefix('calling'))?.[4]).toBe(sampled);
 });
 
 test("commands and the application's own spans nest inside the request, and a command outside one has none", async () => {

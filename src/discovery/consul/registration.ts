@@ -40,7 +40,10 @@ export class Registration {
     const suffix = given ? given + (cluster.isWorker ? `-${process.pid}` : '') : randomBytes(6).toString('hex');
     this.#id = this.#config.id ?? `${this.#name}-${suffix}`;
     this.outage = new Outage(log, 'Registering with Consul');
-    this.first = host.addresses().then(() => this.#start());
+    this.first = host
+      .addresses()
+      .then(host.whenWarm)
+      .then(() => this.#start());
   }
 
   async leave(): Promise<void> {

@@ -32,7 +32,10 @@ export class Registration {
     private readonly ask: Ask,
   ) {
     this.outage = new Outage(surroundings.log, 'Registering with Eureka');
-    this.first = surroundings.host.addresses().then(() => this.#start());
+    this.first = surroundings.host
+      .addresses()
+      .then(surroundings.host.whenWarm)
+      .then(() => this.#start());
   }
 
   get status(): string | undefined {

@@ -20,6 +20,11 @@ export class RequestContext {
     return entry;
   }
 
+  /** Whatever still refers to the request must not keep its results in memory. */
+  end(): void {
+    this.#slots = undefined;
+  }
+
   /** A map that belongs to one owner for as long as the request lasts. */
   mapOf<Key, Value>(owner: object): Map<Key, Value> {
     this.#slots ??= new Map();

@@ -14,6 +14,7 @@ interface Program {
   env?: Record<string, string>;
   /** What the program prints once it accepts requests. */
   ready: RegExp;
+  user?: { uid?: number; gid?: number; cwd?: string };
 }
 
 export interface RunningProcess {
@@ -27,9 +28,9 @@ export interface RunningProcess {
 }
 
 /** Starts a server and waits until it says that it is ready. It sees no environment but `env`. */
-export async function startProcess({ name, command, args, env = {}, ready }: Program): Promise<RunningProcess> {
+export async function startProcess({ name, command, args, env = {}, ready, user }: Program): Promise<RunningProcess> {
   const logFile = outputPath(`${name}.log`);
-  const child = spawn(command, args, { env, stdio: ['ignore', 'pipe', 'pipe'] });
+  const child = spawn(command, args, { ...user, env, stdio: ['ignore', 'pipe', 'pipe'] });
   const closed = once(child, 'close');
   let output = '';
 
