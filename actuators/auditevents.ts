@@ -1,5 +1,5 @@
 import type { Audit } from '../src/security/audit.js';
-import { type Endpoint, EndpointError } from './endpoint.js';
+import { type Endpoint, EndpointError } from './support/endpoint.js';
 
 export function auditeventsEndpoint(audit: Audit): Endpoint {
   return {

@@ -1,5 +1,5 @@
 import type { Cache, Caches } from '../src/diagnostics/caches.js';
-import { type Endpoint, EndpointError, type EndpointRequest } from './endpoint.js';
+import { type Endpoint, EndpointError, type EndpointRequest } from './support/endpoint.js';
 
 /** Spring groups caches by their manager, and we have one. */
 const MANAGER = 'application';

@@ -1,5 +1,5 @@
-import { type CircuitHistory, HISTORY_TYPES } from '../src/resilience/circuit-history.js';
-import { type Endpoint, EndpointError, type EndpointRequest } from './endpoint.js';
+import { type CircuitHistory, HISTORY_TYPES } from '../src/resilience/stats/circuit-history.js';
+import { type Endpoint, EndpointError, type EndpointRequest } from './support/endpoint.js';
 
 export function circuitbreakereventsEndpoint(history: CircuitHistory): Endpoint {
   const list = ({ params: { name, eventType } }: EndpointRequest): object => {

@@ -1,10 +1,10 @@
 import type { FleetControl } from '../src/control/fleet-control.js';
-import { MAX_OVERRIDES } from '../src/control/overrides.js';
 import type { Breaker, ForcedState } from '../src/resilience/breaker/breaker.js';
 import type { Registry } from '../src/resilience/registry.js';
-import { type Endpoint, EndpointError, membersOf } from './endpoint.js';
-import { expiryOf, ttlOf } from './expiry.js';
-import { fleetScopeOf } from './scope.js';
+import { MAX_OVERRIDES } from '../src/support/overrides.js';
+import { type Endpoint, EndpointError, membersOf } from './support/endpoint.js';
+import { expiryOf, ttlOf } from './support/expiry.js';
+import { fleetScopeOf } from './support/scope.js';
 
 /** Resilience4j's three, and `FORCE_CLOSED`, which lets every call through but goes on judging them. */
 const UPDATES = new Map<string, ForcedState | null>([

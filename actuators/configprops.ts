@@ -1,8 +1,8 @@
 import { hasName, type Section } from '../src/config/declaration.js';
 import type { Settings } from '../src/config/settings.js';
 import { namesIn } from '../src/config/validation.js';
-import { isSecretKey, MASK, maskSecrets } from '../src/secrets.js';
-import type { Endpoint } from './endpoint.js';
+import { isSecretKey, MASK, maskSecrets } from '../src/support/secrets.js';
+import type { Endpoint } from './support/endpoint.js';
 
 export function configpropsEndpoint(application: string, settings: Settings): Endpoint {
   const describe = (section: Section, name: string): [string, { prefix: string; properties: object }] => {

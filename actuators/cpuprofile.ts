@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Lifecycle } from '../src/lifecycle/lifecycle.js';
-import { downloader } from './download.js';
-import { type Endpoint, EndpointError } from './endpoint.js';
+import { downloader } from './support/download.js';
+import { type Endpoint, EndpointError } from './support/endpoint.js';
 
 const [DEFAULT_SECONDS, MAX_SECONDS] = [10, 60];
 

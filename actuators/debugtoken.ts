@@ -1,10 +1,10 @@
-import { MAX_OVERRIDES } from '../src/control/overrides.js';
 import { DEBUG_HEADER, type DebugTokens } from '../src/logging/debug-tokens.js';
 import { categoryOf } from '../src/logging/level-tree.js';
 import type { Logging } from '../src/logging/logging.js';
-import { type Endpoint, EndpointError, membersOf } from './endpoint.js';
-import { ttlOf } from './expiry.js';
+import { MAX_OVERRIDES } from '../src/support/overrides.js';
 import { levelIn, loggerNameIn } from './loggers.js';
+import { type Endpoint, EndpointError, membersOf } from './support/endpoint.js';
+import { ttlOf } from './support/expiry.js';
 
 const MAX_TTL_SECONDS = 3600;
 const DEFAULT_TTL_MS = 300_000;

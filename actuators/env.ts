@@ -5,8 +5,8 @@ import type { Settings } from '../src/config/settings.js';
 import { SettingsError } from '../src/config/settings-error.js';
 import { type Entry, Source } from '../src/config/source.js';
 import { boolean, oneOf } from '../src/config/value-types.js';
-import { isSecretKey, MASK, maskSecrets } from '../src/secrets.js';
-import { type Endpoint, EndpointError, type EndpointRequest, membersOf } from './endpoint.js';
+import { isSecretKey, MASK, maskSecrets } from '../src/support/secrets.js';
+import { type Endpoint, EndpointError, type EndpointRequest, membersOf } from './support/endpoint.js';
 
 export const envSettings = defineSection({
   title: 'The env endpoint',

@@ -1,5 +1,5 @@
 import type { Fleet } from '../src/control/fleet.js';
-import type { Endpoint } from './endpoint.js';
+import type { Endpoint } from './support/endpoint.js';
 
 export function fleetEndpoint({ id, members, transport }: Fleet): Endpoint {
   return {

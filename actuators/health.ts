@@ -2,7 +2,7 @@ import type { Settings } from '../src/config/settings.js';
 import { groupNames, membersOf } from '../src/health/groups.js';
 import type { Health, HealthResult } from '../src/health/health.js';
 import { healthSettings } from '../src/health/settings.js';
-import { type Endpoint, EndpointError, type EndpointRequest, Reply } from './endpoint.js';
+import { type Endpoint, EndpointError, type EndpointRequest, Reply } from './support/endpoint.js';
 
 export function healthEndpoint(health: Health, settings: Settings): Endpoint {
   const showsDetails = ({ caller }: EndpointRequest): boolean => {

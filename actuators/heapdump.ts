@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { getHeapSnapshot } from 'node:v8';
-import { downloader } from './download.js';
-import type { Endpoint } from './endpoint.js';
+import { downloader } from './support/download.js';
+import type { Endpoint } from './support/endpoint.js';
 
 export function heapdumpEndpoint(): Endpoint {
   const download = downloader('heapsnapshot');

@@ -1,7 +1,7 @@
 import type { Exchange, Exchanges } from '../src/diagnostics/exchanges.js';
-import { pathOf } from '../src/http-url.js';
-import { MASK } from '../src/secrets.js';
-import type { Endpoint } from './endpoint.js';
+import { pathOf } from '../src/support/http-url.js';
+import { MASK } from '../src/support/secrets.js';
+import type { Endpoint } from './support/endpoint.js';
 
 /** Admin buffers an answer, and refuses one that is large. */
 const MAX_TEXT_LENGTH = 500;

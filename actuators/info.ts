@@ -5,8 +5,8 @@ import { defineSection } from '../src/config/declaration.js';
 import type { Settings } from '../src/config/settings.js';
 import { text } from '../src/config/value-types.js';
 import { readGit } from '../src/diagnostics/git.js';
-import { isSecretKey, MASK, maskSecrets } from '../src/secrets.js';
-import type { Endpoint } from './endpoint.js';
+import { isSecretKey, MASK, maskSecrets } from '../src/support/secrets.js';
+import type { Endpoint } from './support/endpoint.js';
 
 export const infoSettings = defineSection({
   title: 'Info',

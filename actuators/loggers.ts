@@ -2,13 +2,13 @@ import { defineSection } from '../src/config/declaration.js';
 import type { Settings } from '../src/config/settings.js';
 import { oneOf } from '../src/config/value-types.js';
 import type { FleetControl } from '../src/control/fleet-control.js';
-import { MAX_OVERRIDES } from '../src/control/overrides.js';
 import { categoryOf, ROOT } from '../src/logging/level-tree.js';
 import { LEVELS, type Level } from '../src/logging/levels.js';
 import type { Loggers } from '../src/logging/loggers.js';
-import { type Endpoint, EndpointError, membersOf } from './endpoint.js';
-import { expiryOf, ttlOf } from './expiry.js';
-import { fleetScopeOf } from './scope.js';
+import { MAX_OVERRIDES } from '../src/support/overrides.js';
+import { type Endpoint, EndpointError, membersOf } from './support/endpoint.js';
+import { expiryOf, ttlOf } from './support/expiry.js';
+import { fleetScopeOf } from './support/scope.js';
 
 export const loggersEndpointSettings = defineSection({
   title: 'The loggers endpoint',

@@ -1,4 +1,4 @@
-import type { Endpoint } from './endpoint.js';
+import type { Endpoint } from './support/endpoint.js';
 
 export interface Mapping {
   /** Empty where every method is taken. */

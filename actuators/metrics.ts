@@ -1,7 +1,7 @@
 import type * as sdk from '@opentelemetry/sdk-metrics';
-import { lazy } from '../src/lazy.js';
 import type { Metric } from '../src/metrics/metrics.js';
-import { type Endpoint, EndpointError } from './endpoint.js';
+import { lazy } from '../src/support/lazy.js';
+import { type Endpoint, EndpointError } from './support/endpoint.js';
 
 /** Admin's panels ask for the JVM's names, so Node's figures answer to those too. */
 const ALIASES = new Map([

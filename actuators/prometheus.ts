@@ -1,6 +1,6 @@
-import { lazy } from '../src/lazy.js';
 import type { Metric } from '../src/metrics/metrics.js';
-import { type Endpoint, Reply } from './endpoint.js';
+import { lazy } from '../src/support/lazy.js';
+import { type Endpoint, Reply } from './support/endpoint.js';
 
 const SUFFIXES: Record<string, string> = { s: '_seconds', ms: '_milliseconds', By: '_bytes' };
 

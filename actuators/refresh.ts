@@ -1,9 +1,9 @@
 import type { Settings } from '../src/config/settings.js';
 import type { Snapshot } from '../src/config/snapshot.js';
 import type { FleetControl } from '../src/control/fleet-control.js';
-import { withoutMarkup } from '../src/names.js';
-import { type Endpoint, EndpointError } from './endpoint.js';
-import { fleetScopeOf } from './scope.js';
+import { withoutMarkup } from '../src/support/names.js';
+import { type Endpoint, EndpointError } from './support/endpoint.js';
+import { fleetScopeOf } from './support/scope.js';
 
 export function refreshEndpoint(settings: Settings, control: FleetControl): Endpoint {
   return {

@@ -4,7 +4,7 @@ import { defineSection } from '../src/config/declaration.js';
 import type { Settings } from '../src/config/settings.js';
 import { text } from '../src/config/value-types.js';
 import { describeInstalled } from '../src/diagnostics/sbom.js';
-import { type Endpoint, Reply } from './endpoint.js';
+import { type Endpoint, Reply } from './support/endpoint.js';
 
 export const sbomSettings = defineSection({
   title: 'The sbom endpoint',

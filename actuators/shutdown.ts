@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import type { Lifecycle } from '../src/lifecycle/lifecycle.js';
 import { closeAll } from '../src/lifecycle/signals.js';
-import { type Endpoint, Reply } from './endpoint.js';
+import { type Endpoint, Reply } from './support/endpoint.js';
 
 export function shutdownEndpoint(lifecycle: Lifecycle): Endpoint {
   return {

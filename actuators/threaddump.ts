@@ -1,5 +1,5 @@
 import type { Thread, Threads } from '../src/diagnostics/threads.js';
-import { type Endpoint, Reply } from './endpoint.js';
+import { type Endpoint, Reply } from './support/endpoint.js';
 
 export function threaddumpEndpoint(threads: Threads): Endpoint {
   const stateOf = ({ isBusy }: Thread): string => (isBusy ? 'RUNNABLE' : 'WAITING');

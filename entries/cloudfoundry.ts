@@ -1,2 +1,2 @@
-export { serveAppsManager } from '../middleware/apps-manager.js';
+export { serveAppsManager } from '../middleware/access/apps-manager.js';
 export { type Binding, type BindingQuery, findBinding } from '../src/cloudfoundry/bindings.js';

@@ -1,1 +1,1 @@
-export { adoptPino } from '../src/logging/pino/adopt.js';
+export { adoptPino } from '../src/logging/adapters/pino/adopt.js';

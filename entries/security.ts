@@ -1,3 +1,3 @@
-export { createSecurity, type Requirements, type Security } from '../middleware/security.js';
+export { createSecurity, type Requirements, type Security } from '../middleware/access/security.js';
 export type { Principal } from '../src/security/principal.js';
 export type { TokenSource } from '../src/security/token-source.js';

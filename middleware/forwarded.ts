@@ -1,5 +1,5 @@
 import type { Request } from 'express';
-import { authorityOf } from '../src/http-url.js';
+import { authorityOf } from '../src/support/http-url.js';
 
 /** Where a request was sent to, as its sender saw it. A proxy's word counts only under Express's `trust proxy`. */
 export function originalTarget(request: Request): { scheme: string; authority: string | undefined; prefix: string } {

@@ -1,17 +1,17 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Application, ErrorRequestHandler, Request, RequestHandler, Response } from 'express';
-import { pathOf } from '../src/http-url.js';
-import { isParserError } from './body.js';
-import type { Frame } from './frame.js';
-import { type OnUnhandled, watchLastHandler } from './last-handler.js';
-import { type Entered, runRequest } from './request-context.js';
-import { layersOf } from './route-template.js';
+import { pathOf } from '../src/support/http-url.js';
+import { isParserError } from './endpoints/body.js';
+import type { EndpointDispatcher } from './endpoints/dispatcher.js';
+import { type OnUnhandled, watchLastHandler } from './requests/last-handler.js';
+import { type Entered, runRequest } from './requests/request-context.js';
+import { layersOf } from './requests/route-template.js';
 
 /** What `app.use` takes. The second handler answers for our paths when a body parser before us has failed. */
 export type Middleware = [RequestHandler, ErrorRequestHandler];
 
 /** Our place in the application: the middleware, and what it has learned of where it stands. */
-export class Mount {
+export class ExpressAdapter {
   readonly middleware: Middleware;
   /** False while the endpoints have a port of their own. */
   servesEndpoints = true;
@@ -22,14 +22,14 @@ export class Mount {
 
   /** @param enter Told of each of the application's own requests. */
   constructor(
-    frame: Frame,
+    dispatcher: EndpointDispatcher,
     enter: (request: Request, response: Response, headers: IncomingHttpHeaders) => Entered,
     private readonly onUnhandled: OnUnhandled,
   ) {
     const targetOf = (request: Request) => {
       const path = pathOf(request.url);
       // A platform reaches only the application's port, so an entrance stays there.
-      return this.servesEndpoints || frame.table.entranceOf(path) ? frame.table.find(path) : undefined;
+      return this.servesEndpoints || dispatcher.table.entranceOf(path) ? dispatcher.table.find(path) : undefined;
     };
 
     const handle: RequestHandler = (request, response, next) => {
@@ -37,13 +37,13 @@ export class Mount {
       const target = targetOf(request);
       // Express gives each request a shape of its own, which makes every read of one slow. So this is read once.
       const { headers } = request;
-      if (target) void frame.serve(target, request, response);
+      if (target) void dispatcher.serve(target, request, response);
       else runRequest(enter(request, response, headers), request, response, headers, next);
     };
 
     const handleError: ErrorRequestHandler = (error, request, response, next) => {
       const target = isParserError(error) && targetOf(request);
-      if (target) void frame.serve(target, request, response, error);
+      if (target) void dispatcher.serve(target, request, response, error);
       else next(error);
     };
 

@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 import express from 'express';
 import { createManagement } from 'steelcap';
-import { SECTIONS } from '../dist/settings.js';
+import { SECTIONS } from '../dist/assembly/settings.js';
 import { keysOf } from '../dist/src/config/declaration.js';
 
 const REPORT = 'api-report.md';

@@ -1,7 +1,7 @@
-// Writes docs/settings-reference.md from the declarations. A test fails when the page is out of date.
+// Writes docs/reference/settings.md from the declarations. A test fails when the page is out of date.
 import { writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { SECTIONS } from '../dist/settings.js';
+import { SECTIONS } from '../dist/assembly/settings.js';
 
 const code = (text) => `\`${String(text).replaceAll('|', '\\|')}\``;
 const key = (text) => code(text.replace('**', '<key>').replace('*', '<name>'));
@@ -25,9 +25,9 @@ function table({ title, prefix, aliasPrefix, settings }) {
 
 export const page = `# Settings reference
 
-Made from the declarations by \`npm run docs\`. [Settings](settings.md) says where values come from and how they may be
+Made from the declarations by \`npm run docs\`. [Settings](../guides/settings.md) says where values come from and how they may be
 spelled. Durations are in milliseconds unless they carry a unit. A setting follows its file at once unless it is marked.
 
 ${SECTIONS.map(table).join('\n')}`;
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) writeFileSync('docs/settings-reference.md', page);
+if (process.argv[1] === fileURLToPath(import.meta.url)) writeFileSync('docs/reference/settings.md', page);

@@ -1,4 +1,4 @@
-/** How far each reading may rise. The reasons are in docs/soak.md. */
+/** How far each reading may rise. The reasons are in docs/project/soak.md. */
 export const TOLERANCES = { heapBytes: 2 ** 20, descriptors: 0, lastingTimers: 1, timers: 10 };
 
 const kib = (bytes) => `${Math.round(bytes / 1024)} KiB`;

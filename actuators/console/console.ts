@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { gzipSync } from 'node:zlib';
-import { lazy } from '../../src/lazy.js';
-import { type Endpoint, type EndpointRequest, Reply } from '../endpoint.js';
+import { lazy } from '../../src/support/lazy.js';
+import { type Endpoint, type EndpointRequest, Reply } from '../support/endpoint.js';
 
 /** @param ownPath Its path below the base path, from which the page works out where the index is. */
 export function consoleEndpoint(ownPath: () => string): Endpoint {

@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import type { Clock, Timer } from '../../src/clock.js';
+import type { Clock, Timer } from '../../src/support/clock.js';
 
 /** Delays are counted in ticks of this length, so that clients with different ones still share a frame. */
 export const TICK_MS = 100;

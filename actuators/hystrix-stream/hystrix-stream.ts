@@ -2,9 +2,9 @@ import { defineSection } from '../../src/config/declaration.js';
 import type { Settings } from '../../src/config/settings.js';
 import { duration, integer } from '../../src/config/value-types.js';
 import type { Lifecycle } from '../../src/lifecycle/lifecycle.js';
-import { hystrixEvents } from '../../src/resilience/hystrix-events.js';
 import type { Registry } from '../../src/resilience/registry.js';
-import { type Endpoint, EndpointError, Reply } from '../endpoint.js';
+import { hystrixEvents } from '../../src/resilience/stats/hystrix-events.js';
+import { type Endpoint, EndpointError, Reply } from '../support/endpoint.js';
 import { Broadcast, TICK_MS } from './broadcast.js';
 
 export const streamSettings = defineSection({

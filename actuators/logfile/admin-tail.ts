@@ -1,5 +1,5 @@
 import type { Content } from '../../src/logging/files/file-content.js';
-import type { Reply } from '../endpoint.js';
+import type { Reply } from '../support/endpoint.js';
 import { rangesIn, streamed, unsatisfiable } from './ranges.js';
 
 /** A viewer that is further behind than this skips ahead, because it would take all the rest in one answer. */

@@ -4,7 +4,7 @@ import type { LogFile } from '../../src/logging/files/log-files.js';
 import { withPreamble } from '../../src/logging/files/preamble.js';
 import type { Tail } from '../../src/logging/files/tail.js';
 import type { Logging } from '../../src/logging/logging.js';
-import { type Endpoint, EndpointError, type EndpointRequest } from '../endpoint.js';
+import { type Endpoint, EndpointError, type EndpointRequest } from '../support/endpoint.js';
 import { replyWithTail } from './admin-tail.js';
 import { replyWithRange } from './ranges.js';
 

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import parseRange from 'range-parser';
 import type { Content } from '../../src/logging/files/file-content.js';
-import { Reply } from '../endpoint.js';
+import { Reply } from '../support/endpoint.js';
 
 // `no-transform` keeps compression middleware and proxies away: ranges count the bytes of the file.
 const HEADERS = { 'accept-ranges': 'bytes', 'cache-control': 'no-store, no-transform' };

@@ -1,12 +1,12 @@
 // Measures Steelcap's memory over 10 million calls, and the work of a stream tick for 1,000 commands.
 import { createHook } from 'node:async_hooks';
 import { Broadcast } from '../../dist/actuators/hystrix-stream/broadcast.js';
-import { systemClock } from '../../dist/src/clock.js';
 import { Settings } from '../../dist/src/config/settings.js';
-import { createCommand } from '../../dist/src/resilience/command.js';
+import { createCommand } from '../../dist/src/resilience/commands/command.js';
 import { Events } from '../../dist/src/resilience/events.js';
-import { hystrixEvents } from '../../dist/src/resilience/hystrix-events.js';
 import { Registry } from '../../dist/src/resilience/registry.js';
+import { hystrixEvents } from '../../dist/src/resilience/stats/hystrix-events.js';
+import { systemClock } from '../../dist/src/support/clock.js';
 import { median, report } from '../harness.js';
 import { contenders } from './contenders.js';
 

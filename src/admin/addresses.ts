@@ -2,7 +2,7 @@ import type { AddressInfo, Server } from 'node:net';
 import { hostname } from 'node:os';
 import { Server as TlsServer } from 'node:tls';
 import type { Snapshot } from '../config/snapshot.js';
-import { originOf, withoutSlash } from '../http-url.js';
+import { originOf, withoutSlash } from '../support/http-url.js';
 import { adminSettings } from './settings.js';
 
 /** Where a service listens. A server on a pipe has no URLs, and neither has an endpoint that is not exposed. */

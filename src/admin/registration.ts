@@ -1,7 +1,7 @@
-import { type Clock, repeat } from '../clock.js';
 import type { Settings } from '../config/settings.js';
-import { basicAuthorization, splitCredentials, withoutSlash } from '../http-url.js';
-import { Outage, type Reporter } from '../outage.js';
+import { type Clock, repeat } from '../support/clock.js';
+import { FailureReporter, type Reporter } from '../support/failure-reporter.js';
+import { basicAuthorization, splitCredentials, withoutSlash } from '../support/http-url.js';
 import { adminSettings } from './settings.js';
 
 /** The body of Admin's `POST /instances`. */
@@ -23,7 +23,7 @@ interface RegistrationOptions {
 
 /** Keeps the service registered with Admin, which forgets it on a restart. Returns the function that ends that. */
 export function register({ settings, clock, reporter, describe }: RegistrationOptions): () => Promise<void> {
-  const outage = new Outage(reporter, 'Registering with Spring Boot Admin');
+  const failures = new FailureReporter(reporter, 'Registering with Spring Boot Admin');
   /** Our id at each server that has taken us. After a failover there is more than one. */
   const ids = new Map<string, string>();
 
@@ -47,7 +47,7 @@ export function register({ settings, clock, reporter, describe }: RegistrationOp
   const leave = async (...servers: string[]): Promise<void> => {
     const requests = servers.map((server) => send(server, 'DELETE', `/instances/${ids.get(server)}`));
     for (const server of servers) ids.delete(server);
-    await Promise.all(requests.map((request) => request.catch((error) => outage.failed(error))));
+    await Promise.all(requests.map((request) => request.catch((error) => failures.failed(error))));
   };
 
   const attempt = async (): Promise<void> => {
@@ -58,7 +58,7 @@ export function register({ settings, clock, reporter, describe }: RegistrationOp
       try {
         const id = /"id"\s*:\s*"([\w:-]+)"/.exec(await send(server, 'POST', '/instances', describe()))?.[1];
         if (!id) throw new Error(`${splitCredentials(server).url} did not answer as Admin does`);
-        outage.succeeded();
+        failures.succeeded();
         if (ids.get(server) !== id) {
           if (ids.has(server)) await leave(server);
           reporter.info(`Registered with Spring Boot Admin at ${splitCredentials(server).url} as ${id}`);
@@ -69,7 +69,7 @@ export function register({ settings, clock, reporter, describe }: RegistrationOp
         failure = error;
       }
     }
-    outage.failed(failure);
+    failures.failed(failure);
   };
 
   let latest = attempt();

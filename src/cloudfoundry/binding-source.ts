@@ -1,7 +1,7 @@
 import { Snapshot } from '../config/snapshot.js';
 import { objectSource, Source } from '../config/source.js';
-import { withoutSlash } from '../http-url.js';
 import { isJwtSet, type JwtConfig, jwtSettings } from '../security/jwt-settings.js';
+import { withoutSlash } from '../support/http-url.js';
 import { type Binding, chooseBinding, credentialOf, isOfKind, jsonObjectIn, readBindings } from './bindings.js';
 
 const SSO_KINDS = ['p-identity', 'sso', 'oauth2'];

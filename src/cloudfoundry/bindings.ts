@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { decode } from '../config/formats/decode.js';
 import { relaxed } from '../config/keys.js';
 import { SettingsError } from '../config/settings-error.js';
-import { codeOf, refuseUnknown } from '../errors.js';
+import { codeOf, refuseUnknown } from '../support/errors.js';
 
 /** A service that the platform has bound to the application. */
 export interface Binding {

@@ -1,7 +1,7 @@
-import { withoutSlash } from '../http-url.js';
 import type { Caller } from '../security/credentials.js';
 import { fetchJson, PeerError } from '../security/issuer.js';
 import { principalOf } from '../security/principal.js';
+import { withoutSlash } from '../support/http-url.js';
 
 export interface Denial {
   readonly status: 401 | 403 | 502 | 503;

@@ -1,5 +1,5 @@
-import type { Clock } from '../clock.js';
-import { Overrides } from '../control/overrides.js';
+import type { Clock } from '../support/clock.js';
+import { Overrides } from '../support/overrides.js';
 import { canonical } from './keys.js';
 import type { Settings } from './settings.js';
 import { SettingsError } from './settings-error.js';

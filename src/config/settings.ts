@@ -1,9 +1,9 @@
 import { type Stats, statSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
-import { type Clock, repeat } from '../clock.js';
-import { callSafely, checkFunction, messageOf } from '../errors.js';
-import type { Reporter } from '../outage.js';
+import { type Clock, repeat } from '../support/clock.js';
+import { callSafely, checkFunction, messageOf } from '../support/errors.js';
+import type { Reporter } from '../support/failure-reporter.js';
 import { keysOf, type Section, type Values } from './declaration.js';
 import { type LoadOptions, load } from './load.js';
 import { Snapshot } from './snapshot.js';

@@ -1,5 +1,5 @@
 import { isIPv6 } from 'node:net';
-import { MAX_DELAY_MS } from '../clock.js';
+import { MAX_DELAY_MS } from '../support/clock.js';
 import { relaxed } from './keys.js';
 
 /** How a setting's text becomes a value. `Input` is what the `config` option accepts for it. */

@@ -1,5 +1,5 @@
 import { createHmac, timingSafeEqual } from 'node:crypto';
-import type { Clock } from '../clock.js';
+import type { Clock } from '../support/clock.js';
 
 /** Whoever can read the transport could send an old message again. This also bounds how far clocks may differ. */
 export const MAX_AGE_MS = 300_000;

@@ -1,7 +1,7 @@
-import type { Clock } from '../clock.js';
 import type { Settings } from '../config/settings.js';
-import { checkFunction } from '../errors.js';
-import type { Reporter } from '../outage.js';
+import type { Clock } from '../support/clock.js';
+import { checkFunction } from '../support/errors.js';
+import type { Reporter } from '../support/failure-reporter.js';
 import { Fleet, type FleetTransport } from './fleet.js';
 import { fleetSettings } from './fleet-settings.js';
 import { FleetState, type OwnOverrides } from './fleet-state.js';

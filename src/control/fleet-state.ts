@@ -1,6 +1,6 @@
-import type { Clock } from '../clock.js';
 import type { Settings } from '../config/settings.js';
-import { Overrides } from './overrides.js';
+import type { Clock } from '../support/clock.js';
+import { Overrides } from '../support/overrides.js';
 import { type Shareable, SharedState, type State } from './shared-state.js';
 
 export type Kind = 'levels' | 'circuits' | 'refresh';

@@ -1,9 +1,9 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
-import { type Clock, within } from '../clock.js';
 import type { Settings } from '../config/settings.js';
-import { messageOf } from '../errors.js';
-import type { Reporter } from '../outage.js';
+import { type Clock, within } from '../support/clock.js';
+import { messageOf } from '../support/errors.js';
+import type { Reporter } from '../support/failure-reporter.js';
 import { Envelope } from './envelope.js';
 import { fleetSettings } from './fleet-settings.js';
 import type { FleetState, Kind, Subject } from './fleet-state.js';

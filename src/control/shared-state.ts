@@ -1,4 +1,4 @@
-import type { Change, Overrides } from './overrides.js';
+import type { Change, Overrides } from '../support/overrides.js';
 
 /** Everything that operators have set, by kind. It is what travels between processes. */
 export type State = Readonly<Record<string, readonly Change<string>[]>>;

@@ -6,8 +6,8 @@ import { join, resolve } from 'node:path';
 import { defineSection } from '../config/declaration.js';
 import type { Snapshot } from '../config/snapshot.js';
 import { boolean, text } from '../config/value-types.js';
-import { codeOf, messageOf } from '../errors.js';
-import type { Outage } from '../outage.js';
+import { codeOf, messageOf } from '../support/errors.js';
+import type { FailureReporter } from '../support/failure-reporter.js';
 
 export const workerSettings = defineSection({
   title: 'Workers',
@@ -32,7 +32,12 @@ export const workerSettings = defineSection({
  * The folder that this process shares with its sibling workers, if it has any. Files are used rather than cluster's
  * messages, because under PM2 the primary is not the application and would not pass them on.
  */
-export function workerFolder(snapshot: Snapshot, root: string, name: string, outage: Outage): string | undefined {
+export function workerFolder(
+  snapshot: Snapshot,
+  root: string,
+  name: string,
+  failures: FailureReporter,
+): string | undefined {
   const { directory, enabled = cluster.isWorker || directory !== undefined } = snapshot.read(workerSettings);
   if (!enabled) return undefined;
   try {
@@ -41,7 +46,7 @@ export function workerFolder(snapshot: Snapshot, root: string, name: string, out
     const group = `${process.ppid}-${createHash('sha256').update(identity).digest('hex').slice(0, 16)}`;
     return join(privateFolder(resolve(root, directory ?? tmpdir())), group);
   } catch (error) {
-    outage.failed(new Error(`${messageOf(error)}; set management.workers.directory`));
+    failures.failed(new Error(`${messageOf(error)}; set management.workers.directory`));
     return undefined;
   }
 }

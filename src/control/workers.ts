@@ -1,7 +1,7 @@
-import { type Clock, repeat } from '../clock.js';
-import type { Outage } from '../outage.js';
-import { Mailbox } from './mailbox.js';
+import { type Clock, repeat } from '../support/clock.js';
+import type { FailureReporter } from '../support/failure-reporter.js';
 import type { SharedState, State } from './shared-state.js';
+import { WorkerFiles } from './worker-files.js';
 
 const POLL_MS = 200;
 
@@ -10,26 +10,26 @@ export function shareWithWorkers(
   shared: SharedState,
   folder: string,
   clock: Clock,
-  outage: Outage,
+  failures: FailureReporter,
 ): { catchUp(): void; stop(): void } {
-  const mailbox = new Mailbox<State>(folder, 'overrides-1');
+  const files = new WorkerFiles<State>(folder, 'overrides-1');
   const merged = new WeakSet<State>();
   let isUnsent = false;
 
   const exchange = (): void => {
     try {
-      const dead = mailbox.dead();
-      for (const state of mailbox.readOthers().filter((each) => !merged.has(each))) {
+      const dead = files.dead();
+      for (const state of files.readOthers().filter((each) => !merged.has(each))) {
         shared.merge(state);
         merged.add(state);
       }
       // A dead worker's changes must outlive it, so they go into our file before its own is removed.
-      if (isUnsent || dead.length > 0) mailbox.write(shared.state);
+      if (isUnsent || dead.length > 0) files.write(shared.state);
       isUnsent = false;
-      mailbox.remove(dead);
-      outage.succeeded();
+      files.remove(dead);
+      failures.succeeded();
     } catch (error) {
-      outage.failed(error);
+      failures.failed(error);
     }
   };
 

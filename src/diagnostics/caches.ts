@@ -1,4 +1,4 @@
-import { checkName } from '../names.js';
+import { checkName } from '../support/names.js';
 
 /** A cache of the application's. A `Map` is one, and so are most LRU caches. */
 export interface Cache {

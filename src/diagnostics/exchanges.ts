@@ -1,4 +1,4 @@
-import { Ring } from '../ring.js';
+import { Ring } from '../support/ring.js';
 
 const KEPT = 100;
 

@@ -1,9 +1,9 @@
 import type { Addresses } from '../admin/addresses.js';
-import type { Clock } from '../clock.js';
 import type { Binding } from '../cloudfoundry/bindings.js';
 import type { PublicSettings } from '../config/settings.js';
 import type { HealthCheck, HealthReport } from '../health/health.js';
-import type { Reporter } from '../outage.js';
+import type { Clock } from '../support/clock.js';
+import type { Reporter } from '../support/failure-reporter.js';
 import type { Instances } from './instance.js';
 
 /** The part of the management object that discovery uses. */

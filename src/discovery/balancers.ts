@@ -1,4 +1,4 @@
-import { refuseUnknown } from '../errors.js';
+import { refuseUnknown } from '../support/errors.js';
 import type { ServiceInstance } from './instance.js';
 
 /** How one request to an instance went. */

@@ -1,6 +1,6 @@
-import { type Clock, within } from '../clock.js';
-import { callSafely } from '../errors.js';
-import { Outage, type Reporter } from '../outage.js';
+import { type Clock, within } from '../support/clock.js';
+import { callSafely } from '../support/errors.js';
+import { FailureReporter, type Reporter } from '../support/failure-reporter.js';
 import { anyOf, type Balancer, type RequestOutcome } from './balancers.js';
 import type { Instances, ServiceInstance } from './instance.js';
 
@@ -16,8 +16,8 @@ export interface Choice {
 
 /** Asks a balancer, and chooses at random while it fails or hangs, so that it cannot fail a request. */
 export function chooser(balancer: Balancer, clock: Clock, log: Reporter): (instances: Instances) => Promise<Choice> {
-  const choosing = new Outage(log, "The balancer's choice");
-  const recording = new Outage(log, "The balancer's record function");
+  const choosing = new FailureReporter(log, "The balancer's choice");
+  const recording = new FailureReporter(log, "The balancer's record function");
   const report = (outcome: RequestOutcome): void =>
     callSafely(
       (each) => balancer.record?.(each),

@@ -1,7 +1,7 @@
-import { type Clock, systemClock } from '../clock.js';
 import { type Binding, chooseBinding, isOfKind, readBindings } from '../cloudfoundry/bindings.js';
 import { SettingsError } from '../config/settings-error.js';
-import { refuseUnknown } from '../errors.js';
+import { type Clock, systemClock } from '../support/clock.js';
+import { refuseUnknown } from '../support/errors.js';
 import type { Backend, Host, Surroundings } from './backend.js';
 import { type Balancer, random } from './balancers.js';
 import { startConsul } from './consul/consul.js';

@@ -1,4 +1,4 @@
-import { causeOf, codeOf } from '../errors.js';
+import { causeOf, codeOf } from '../support/errors.js';
 import type { Backend, Surroundings } from './backend.js';
 import { type Balancer, MAX_SERVICES } from './balancers.js';
 import { chooser } from './chooser.js';

@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { HttpProxyAgent } from 'http-proxy-agent';
 import { HttpsProxyAgent } from 'https-proxy-agent';
-import { readUpTo } from '../bounded-read.js';
+import { readUpTo } from '../support/bounded-read.js';
 
 /** After unzipping. Ten thousand instances take about a sixth of it. */
 export const MAX_ANSWER_BYTES = 64 * 2 ** 20;

@@ -1,5 +1,5 @@
 import { host as hostType, port as portType } from '../config/value-types.js';
-import { originOf } from '../http-url.js';
+import { originOf } from '../support/http-url.js';
 
 /** One running copy of a service. */
 export interface ServiceInstance {

@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import { hostname, networkInterfaces } from 'node:os';
 import type { Addresses } from '../admin/addresses.js';
 import { STARTUP } from '../admin/application.js';
-import { hostAndPort, originOf } from '../http-url.js';
+import { hostAndPort, originOf } from '../support/http-url.js';
 
 /** What the server is bound to, before the settings have their say. */
 export interface Listener {

@@ -1,7 +1,7 @@
 import { relaxed, squashed } from '../config/keys.js';
 import { SettingsError } from '../config/settings-error.js';
 import { boolean, url as urlType } from '../config/value-types.js';
-import { withoutSlash } from '../http-url.js';
+import { withoutSlash } from '../support/http-url.js';
 import type { Backend, Host } from './backend.js';
 import { type Instances, inOrder, type ServiceInstance, urlOfListed } from './instance.js';
 import { staticSettings } from './settings.js';

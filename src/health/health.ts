@@ -1,7 +1,7 @@
-import { type Clock, within } from '../clock.js';
-import { checkFunction, messageOf } from '../errors.js';
 import { Serializer } from '../logging/formats/serialize.js';
-import { checkName, withoutMarkup } from '../names.js';
+import { type Clock, within } from '../support/clock.js';
+import { checkFunction, messageOf } from '../support/errors.js';
+import { checkName, withoutMarkup } from '../support/names.js';
 
 /** Worst first, as Spring orders them. */
 const STATUSES = ['DOWN', 'OUT_OF_SERVICE', 'UP', 'UNKNOWN'] as const;

@@ -1,9 +1,9 @@
 import type { Server as HttpServer, IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2Session } from 'node:http2';
 import type { Socket } from 'node:net';
-import type { Clock } from '../clock.js';
-import { pathOf } from '../http-url.js';
-import { Ring } from '../ring.js';
+import type { Clock } from '../support/clock.js';
+import { pathOf } from '../support/http-url.js';
+import { Ring } from '../support/ring.js';
 
 /** A caller that has just used its connection may be sending on it again, and closing it now would reset that request. */
 const QUIET_MS = 100;

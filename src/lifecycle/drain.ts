@@ -1,7 +1,7 @@
 import type { Server as HttpServer } from 'node:http';
 import type { Server as HttpsServer } from 'node:https';
 import { setImmediate } from 'node:timers/promises';
-import type { Clock } from '../clock.js';
+import type { Clock } from '../support/clock.js';
 import { Connections } from './connections.js';
 
 export type Server = HttpServer | HttpsServer;

@@ -1,9 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
 import { context, createContextKey, ROOT_CONTEXT } from '@opentelemetry/api';
-import { type Clock, MAX_DELAY_MS, within } from '../clock.js';
 import type { Settings } from '../config/settings.js';
-import { checkFunction, messageOf } from '../errors.js';
-import type { Reporter } from '../outage.js';
+import { type Clock, MAX_DELAY_MS, within } from '../support/clock.js';
+import { checkFunction, messageOf } from '../support/errors.js';
+import type { Reporter } from '../support/failure-reporter.js';
 import { Drainer, type Server } from './drain.js';
 import { Readiness } from './readiness.js';
 import { lifecycleSettings } from './settings.js';

@@ -1,5 +1,5 @@
-import { messageOf } from '../errors.js';
-import type { Reporter } from '../outage.js';
+import { messageOf } from '../support/errors.js';
+import type { Reporter } from '../support/failure-reporter.js';
 
 /** Whether the service has warmed up. */
 export class Readiness {

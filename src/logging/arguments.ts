@@ -1,4 +1,4 @@
-import { messageOf } from '../errors.js';
+import { messageOf } from '../support/errors.js';
 import { merged } from './fields.js';
 import { isError } from './formats/serialize.js';
 import type { LogFields, LogRecord } from './record.js';

@@ -1,4 +1,4 @@
-import { codeOf } from '../errors.js';
+import { codeOf } from '../support/errors.js';
 import type { Crash } from './record.js';
 
 type Listener = (crash: Crash, error: unknown) => void;

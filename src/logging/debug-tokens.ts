@@ -1,10 +1,10 @@
 import { createHmac, randomBytes } from 'node:crypto';
-import type { Clock } from '../clock.js';
 import { defineSection } from '../config/declaration.js';
 import type { Settings } from '../config/settings.js';
 import { signingKey } from '../config/value-types.js';
-import { Overrides } from '../control/overrides.js';
 import { isSame } from '../security/credentials.js';
+import type { Clock } from '../support/clock.js';
+import { Overrides } from '../support/overrides.js';
 import type { Grant } from './request-watch.js';
 
 export const debugTokenSettings = defineSection({

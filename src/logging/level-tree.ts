@@ -1,6 +1,6 @@
-import type { Clock } from '../clock.js';
 import { canonical } from '../config/keys.js';
-import { Overrides } from '../control/overrides.js';
+import type { Clock } from '../support/clock.js';
+import { Overrides } from '../support/overrides.js';
 import type { Level } from './levels.js';
 
 /** The root's name inside the tree. Users call it `Default` or `ROOT`. */

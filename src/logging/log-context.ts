@@ -1,4 +1,4 @@
-import type { Reporter } from '../outage.js';
+import type { Reporter } from '../support/failure-reporter.js';
 import { merged } from './fields.js';
 import type { LogFields, LogTrace } from './record.js';
 import type { RequestWatch } from './request-watch.js';

@@ -1,4 +1,4 @@
-import type { Clock } from '../clock.js';
+import type { Clock } from '../support/clock.js';
 import { Category } from './category.js';
 import { categoryOf, isAtOrAbove, LevelTree, lineage, ROOT } from './level-tree.js';
 import { type Level, level as levelType, RANK } from './levels.js';

@@ -1,12 +1,14 @@
 import { join, resolve } from 'node:path';
-import type { Clock } from '../clock.js';
 import type { Settings } from '../config/settings.js';
 import { SettingsError } from '../config/settings-error.js';
-import type { Cause, Change } from '../control/overrides.js';
-import { checkFunction, codeOf, messageOf } from '../errors.js';
-import { Outage, type Reporter } from '../outage.js';
-import { adoptionHosts } from './adoption-link.js';
-import { Adoptions } from './adoptions.js';
+import type { Clock } from '../support/clock.js';
+import { checkFunction, codeOf, messageOf } from '../support/errors.js';
+import { FailureReporter, type Reporter } from '../support/failure-reporter.js';
+import type { Cause, Change } from '../support/overrides.js';
+import { adoptionHosts } from './adapters/adoption-link.js';
+import { Adoptions } from './adapters/adoptions.js';
+import type { Transport } from './adapters/winston/transports.js';
+import { TransportWatch } from './adapters/winston/watch.js';
 import { onCrash } from './crashes.js';
 import { LogFiles } from './files/log-files.js';
 import { chooseFormats, type Service } from './formats/choice.js';
@@ -25,8 +27,6 @@ import type { Crash, LineLevel, LogFields, LogProcessor } from './record.js';
 import { type Grant, type Recording, RequestWatch } from './request-watch.js';
 import { ServedLog } from './served-log.js';
 import { logfileSettings, loggingSettings } from './settings.js';
-import type { Transport } from './winston/transports.js';
-import { TransportWatch } from './winston/watch.js';
 
 interface LoggingOptions {
   readonly service: Service;
@@ -96,7 +96,7 @@ export class Logging {
       watch,
     });
 
-    const stdout = new ConsoleOutput(process.stdout, new Outage(ofOutputs, 'Writing to standard output'));
+    const stdout = new ConsoleOutput(process.stdout, new FailureReporter(ofOutputs, 'Writing to standard output'));
     let isText = true;
     const apply = (): void => {
       const { levels, groups, format, console, isRecording, recordingLevel, recordingSize } =
@@ -131,8 +131,8 @@ export class Logging {
 
   addProcessor(run: LogProcessor): void {
     checkFunction('A log processor', run);
-    const outage = new Outage(this.loggers.get('steelcap.logging'), 'A log processor');
-    this.#pipeline.processors.push({ run, onError: (error) => outage.failed(error) });
+    const failures = new FailureReporter(this.loggers.get('steelcap.logging'), 'A log processor');
+    this.#pipeline.processors.push({ run, onError: (error) => failures.failed(error) });
   }
 
   /** Undefined for the usual request, which has no token and is not recorded. */

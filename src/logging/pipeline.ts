@@ -1,5 +1,5 @@
-import type { Clock } from '../clock.js';
-import { callSafely, messageOf } from '../errors.js';
+import type { Clock } from '../support/clock.js';
+import { callSafely, messageOf } from '../support/errors.js';
 import { readCall } from './arguments.js';
 import { merged } from './fields.js';
 import { LEVELS, RANK } from './levels.js';

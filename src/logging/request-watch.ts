@@ -1,4 +1,4 @@
-import { Ring } from '../ring.js';
+import { Ring } from '../support/ring.js';
 import { categoryOf, isAtOrAbove, ROOT } from './level-tree.js';
 import { type Level, RANK } from './levels.js';
 import type { Gate } from './logger.js';

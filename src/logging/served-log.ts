@@ -1,7 +1,7 @@
+import { filesOf, fullest, type Transport, writesFiles } from './adapters/winston/transports.js';
 import type { LogFiles } from './files/log-files.js';
 import { MemoryOutput } from './outputs/memory.js';
 import type { Outputs } from './outputs/outputs.js';
-import { filesOf, fullest, type Transport, writesFiles } from './winston/transports.js';
 
 /** Decides which log `logfile` serves: a file that is set, else a winston transport's, else ours, else one in memory. */
 export class ServedLog {

@@ -4,7 +4,7 @@ import type { PublicSettings } from '../config/settings.js';
 import type { FleetMember, FleetTransport } from '../control/fleet.js';
 import type { HealthCheck } from '../health/health.js';
 import type { Logger } from '../logging/logger.js';
-import type { HystrixEvent } from '../resilience/hystrix-events.js';
+import type { HystrixEvent } from '../resilience/stats/hystrix-events.js';
 
 /** The part of the management object that messaging uses. */
 export interface Host {

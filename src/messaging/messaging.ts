@@ -1,17 +1,17 @@
-import { systemClock as clock } from '../clock.js';
 import { checkSettings } from '../health/settings.js';
+import { systemClock as clock } from '../support/clock.js';
 import type { Messaging } from './api.js';
-import { brokersOf } from './brokers.js';
-import { amqpDialer } from './client.js';
-import { Connection } from './connection.js';
-import { destination } from './destination.js';
-import { carryFleet } from './fleet-transport.js';
+import { destination } from './channels/destination.js';
+import { carryFleet } from './channels/fleet-transport.js';
+import { pushToTurbine } from './channels/turbine.js';
+import { workQueue } from './channels/work-queue.js';
+import { brokersOf } from './connection/brokers.js';
+import { amqpDialer } from './connection/client.js';
+import { Connection } from './connection/connection.js';
 import type { Host } from './host.js';
 import { brokerHealth, observeTraffic } from './monitoring.js';
 import { partitionSettings } from './settings.js';
 import { Traffic } from './traffic.js';
-import { pushToTurbine } from './turbine.js';
-import { workQueue } from './work-queue.js';
 
 /**
  * Connects to the RabbitMQ that the settings or a service binding name. That alone gives the service fleet control and

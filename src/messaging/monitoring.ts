@@ -1,8 +1,8 @@
 import type { Meter } from '@opentelemetry/api';
 import type { HealthResult } from '../health/health.js';
 import { observers } from '../metrics/observe.js';
-import type { Link } from './link.js';
-import type { Publisher } from './publisher.js';
+import type { Link } from './connection/link.js';
+import type { Publisher } from './publishing/publisher.js';
 import type { Traffic } from './traffic.js';
 
 /**
@@ -10,10 +10,10 @@ import type { Traffic } from './traffic.js';
  * alone serves just as well without, and must not be taken out of its registry.
  */
 export function brokerHealth(traffic: Traffic, ownLinks: readonly Link[]): HealthResult {
-  const { model, outage, blockedBy } = traffic.publishing;
+  const { model, failures, blockedBy } = traffic.publishing;
   const firstOf = (links: readonly Link[]) => links.map(({ problem }) => problem).find(Boolean);
   const serious = firstOf(traffic.links);
-  const error = serious ?? outage.cause ?? blockedBy ?? firstOf(ownLinks);
+  const error = serious ?? failures.cause ?? blockedBy ?? firstOf(ownLinks);
   const status = serious ? 'DOWN' : model && !error ? 'UP' : 'UNKNOWN';
   return { status, details: { version: model?.connection.serverProperties.version, error } };
 }

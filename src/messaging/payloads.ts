@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { ConsumeMessage, Options } from 'amqplib';
-import { messageOf } from '../errors.js';
+import { messageOf } from '../support/errors.js';
 import type { OutgoingMessage, PayloadOptions, SendOptions } from './api.js';
 import { RejectMessageError } from './errors.js';
 

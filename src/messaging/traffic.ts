@@ -1,16 +1,16 @@
-import { type Clock, within } from '../clock.js';
 import type { Values } from '../config/declaration.js';
-import { checkFunction, refuseUnknown } from '../errors.js';
 import type { Logger } from '../logging/logger.js';
+import { type Clock, within } from '../support/clock.js';
+import { checkFunction, refuseUnknown } from '../support/errors.js';
 import type { ConsumeOptions, MessageHandler, PayloadOptions, Subscription } from './api.js';
-import type { Connection } from './connection.js';
-import { Consumer, type Source } from './consumer.js';
+import type { Connection } from './connection/connection.js';
+import type { Link } from './connection/link.js';
+import type { Topology } from './connection/topology.js';
+import { Consumer, type Source } from './consuming/consumer.js';
+import { type Outcomes, processor } from './consuming/processing.js';
 import type { Host } from './host.js';
-import type { Link } from './link.js';
-import { type Outcomes, processor } from './processing.js';
-import { Publisher } from './publisher.js';
+import { Publisher } from './publishing/publisher.js';
 import { listenerSettings, messagingSettings } from './settings.js';
-import type { Topology } from './topology.js';
 
 /** Each takes a channel and a metric label. The broker allows a connection 2047 channels. */
 export const MAX_NAMES = 500;

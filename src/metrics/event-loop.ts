@@ -1,5 +1,5 @@
 import { monitorEventLoopDelay } from 'node:perf_hooks';
-import { type Clock, repeat } from '../clock.js';
+import { type Clock, repeat } from '../support/clock.js';
 
 const RESOLUTION_MS = 20;
 const WINDOW_MS = 10_000;

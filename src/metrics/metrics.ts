@@ -1,7 +1,7 @@
 import type { Meter } from '@opentelemetry/api';
 import type { MetricData, MetricReader } from '@opentelemetry/sdk-metrics';
-import { lazy } from '../lazy.js';
-import type { Outage } from '../outage.js';
+import type { FailureReporter } from '../support/failure-reporter.js';
+import { lazy } from '../support/lazy.js';
 import { Histogram } from './histogram.js';
 
 export type Metric = MetricData;
@@ -16,7 +16,7 @@ export class Metrics {
 
   /** @param observe Adds the built-in metrics that are read when someone asks. */
   constructor(
-    private readonly outage: Outage,
+    private readonly failures: FailureReporter,
     private readonly observe: (meter: Meter) => void,
   ) {}
 
@@ -32,8 +32,8 @@ export class Metrics {
 
   async collect(): Promise<Metric[]> {
     const { resourceMetrics, errors } = await this.#loaded().reader.collect({ timeoutMillis: COLLECT_TIMEOUT_MS });
-    if (errors.length > 0) this.outage.failed(errors[0]);
-    else this.outage.succeeded();
+    if (errors.length > 0) this.failures.failed(errors[0]);
+    else this.failures.succeeded();
     const ofSdk = resourceMetrics.scopeMetrics.flatMap(({ metrics }) => metrics);
     return byName([...ofSdk, ...this.#histograms.flatMap((each) => each.read())]);
   }

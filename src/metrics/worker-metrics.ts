@@ -1,6 +1,6 @@
-import { type Clock, repeat } from '../clock.js';
-import { Mailbox } from '../control/mailbox.js';
-import type { Outage } from '../outage.js';
+import { WorkerFiles } from '../control/worker-files.js';
+import { type Clock, repeat } from '../support/clock.js';
+import type { FailureReporter } from '../support/failure-reporter.js';
 import { byName, type Metric, type Metrics } from './metrics.js';
 
 /** The other workers' figures in a scrape are at most this old. */
@@ -11,14 +11,14 @@ const PUBLISH_MS = 2000;
  * one's counts would look like a reset of another's.
  */
 export class WorkerMetrics {
-  readonly #mailbox: Mailbox<Metric[]>;
+  readonly #files: WorkerFiles<Metric[]>;
 
   constructor(
     private readonly own: Metrics,
     folder: string,
-    private readonly outage: Outage,
+    private readonly failures: FailureReporter,
   ) {
-    this.#mailbox = new Mailbox(folder, 'metrics-1');
+    this.#files = new WorkerFiles(folder, 'metrics-1');
   }
 
   /** Returns the function that stops it. */
@@ -39,11 +39,11 @@ export class WorkerMetrics {
       return { ...metric, dataPoints } as Metric;
     });
     try {
-      this.#mailbox.write(own);
-      this.#mailbox.remove(this.#mailbox.dead());
-      return wantsOthers ? [...own, ...this.#mailbox.readOthers().flat()] : own;
+      this.#files.write(own);
+      this.#files.remove(this.#files.dead());
+      return wantsOthers ? [...own, ...this.#files.readOthers().flat()] : own;
     } catch (error) {
-      this.outage.failed(error);
+      this.failures.failed(error);
       return own;
     }
   }

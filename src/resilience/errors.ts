@@ -1,4 +1,4 @@
-import { messageOf } from '../errors.js';
+import { messageOf } from '../support/errors.js';
 
 /**
  * Why a command gave no result. The fallback receives one; without a fallback, the caller does.

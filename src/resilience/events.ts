@@ -1,4 +1,4 @@
-import { callSafely, checkFunction } from '../errors.js';
+import { callSafely, checkFunction } from '../support/errors.js';
 import type { CommandError, CommandRejectedError } from './errors.js';
 
 export type CallOutcome =

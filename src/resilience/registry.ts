@@ -1,14 +1,14 @@
 import { AsyncResource } from 'node:async_hooks';
-import type { Clock } from '../clock.js';
 import type { Settings } from '../config/settings.js';
-import { Overrides } from '../control/overrides.js';
+import type { Clock } from '../support/clock.js';
+import { Overrides } from '../support/overrides.js';
 import { Breaker, type ForcedState } from './breaker/breaker.js';
-import { type CollapserConfig, CollapserState } from './collapser-state.js';
-import { CommandState, type Runtime } from './command-state.js';
-import { Deadlines } from './deadlines.js';
-import type { Definition } from './definition.js';
+import { type CollapserConfig, CollapserState } from './commands/collapser-state.js';
+import type { Definition } from './commands/definition.js';
+import { InCode } from './commands/in-code.js';
 import type { Events } from './events.js';
-import { InCode } from './in-code.js';
+import { CommandState, type Runtime } from './execution/command-state.js';
+import { Deadlines } from './execution/deadlines.js';
 import { Pool } from './isolation/pool.js';
 import * as declared from './settings.js';
 

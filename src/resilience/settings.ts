@@ -1,6 +1,6 @@
 import { defineSection } from '../config/declaration.js';
 import { boolean, duration, integer, number, oneOf, type ValueType } from '../config/value-types.js';
-import { isValidName, NAME_RULE } from '../names.js';
+import { isValidName, NAME_RULE } from '../support/names.js';
 
 const name: ValueType<string> = { expected: NAME_RULE, parse: (value) => (isValidName(value) ? value : undefined) };
 

@@ -1,5 +1,5 @@
-import type { Clock } from '../clock.js';
-import { Ring } from '../ring.js';
+import type { Clock } from '../support/clock.js';
+import { Ring } from '../support/ring.js';
 
 /** Writes and refusals are kept apart, so that a stranger's attempts cannot push out what operators did. */
 const KEPT = 500;

@@ -1,4 +1,4 @@
-import type { Clock } from '../clock.js';
+import type { Clock } from '../support/clock.js';
 
 const FREE_FAILURES = 5;
 const FIRST_DELAY_MS = 250;

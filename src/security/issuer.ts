@@ -1,6 +1,6 @@
-import { readUpTo } from '../bounded-read.js';
-import { splitCredentials, withoutSlash } from '../http-url.js';
-import { maskSecrets } from '../secrets.js';
+import { readUpTo } from '../support/bounded-read.js';
+import { splitCredentials, withoutSlash } from '../support/http-url.js';
+import { maskSecrets } from '../support/secrets.js';
 
 const TIMEOUT_MS = 5000;
 const MAX_ANSWER_BYTES = 1024 * 1024;

@@ -1,8 +1,8 @@
 import { createPublicKey } from 'node:crypto';
 import type { JWK, JWTVerifyGetKey } from 'jose';
-import type { Clock } from '../clock.js';
-import { codeOf } from '../errors.js';
-import type { Outage } from '../outage.js';
+import type { Clock } from '../support/clock.js';
+import { codeOf } from '../support/errors.js';
+import type { FailureReporter } from '../support/failure-reporter.js';
 import { type BearerRefusal, invalidToken, NO_KEYS } from './bearer.js';
 import { discover } from './issuer.js';
 import { algorithmsOf, type JwtConfig } from './jwt-settings.js';
@@ -26,7 +26,7 @@ export class JwtVerifier {
   constructor(
     private readonly config: () => JwtConfig,
     private readonly clock: Clock,
-    private readonly outage: Outage,
+    private readonly failures: FailureReporter,
   ) {}
 
   /** Never rejects. */
@@ -66,7 +66,7 @@ export class JwtVerifier {
   }
 
   #remote(locate: () => Promise<string> | string): JWTVerifyGetKey {
-    const remote = new RemoteKeys(locate, this.clock, this.outage);
+    const remote = new RemoteKeys(locate, this.clock, this.failures);
     const sets = new WeakMap<JWK[], JWTVerifyGetKey>();
     return async (header, token) => {
       const keys = await remote.for(header.kid);

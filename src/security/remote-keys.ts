@@ -1,7 +1,7 @@
 import { createPublicKey } from 'node:crypto';
 import type { JWK } from 'jose';
-import type { Clock } from '../clock.js';
-import type { Outage } from '../outage.js';
+import type { Clock } from '../support/clock.js';
+import type { FailureReporter } from '../support/failure-reporter.js';
 import { fetchJson } from './issuer.js';
 
 /** Keys are fetched again after this long, so that one which the issuer has withdrawn stops working. */
@@ -21,7 +21,7 @@ export class RemoteKeys {
   constructor(
     private readonly locate: () => Promise<string> | string,
     private readonly clock: Clock,
-    private readonly outage: Outage,
+    private readonly failures: FailureReporter,
   ) {}
 
   /** The same list for as long as it has not been fetched again. Undefined if the keys cannot be had. */
@@ -43,9 +43,9 @@ export class RemoteKeys {
       if (!Array.isArray(keys)) throw new Error('the answer has no keys');
       this.#keys = keys.flatMap(asJwk);
       this.#fetchedAt = this.clock.now();
-      this.outage.succeeded();
+      this.failures.succeeded();
     } catch (error) {
-      this.outage.failed(error);
+      this.failures.failed(error);
     }
   }
 }

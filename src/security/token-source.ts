@@ -1,8 +1,8 @@
-import type { Clock } from '../clock.js';
 import type { Values } from '../config/declaration.js';
-import { causeOf } from '../errors.js';
-import { basicAuthorization } from '../http-url.js';
-import type { Outage } from '../outage.js';
+import type { Clock } from '../support/clock.js';
+import { causeOf } from '../support/errors.js';
+import type { FailureReporter } from '../support/failure-reporter.js';
+import { basicAuthorization } from '../support/http-url.js';
 import { discover, fetchJson } from './issuer.js';
 import type { clientSettings } from './jwt-settings.js';
 
@@ -26,7 +26,7 @@ export interface TokenSource {
 export function createTokenSource(
   config: () => Values<typeof clientSettings>,
   clock: Clock,
-  outage: Outage,
+  failures: FailureReporter,
 ): TokenSource & { refused(token: string): void } {
   let held: { token: string; renewAt: number; spentAt: number } | undefined;
   let latest: { result: Promise<string>; nextAt: number } | undefined;
@@ -58,12 +58,12 @@ export function createTokenSource(
     const result = request().then(
       (token) => {
         latest = undefined;
-        outage.succeeded();
+        failures.succeeded();
         return token;
       },
       (error) => {
         latest = { result, nextAt: clock.now() + PAUSE_MS };
-        outage.failed(error);
+        failures.failed(error);
         throw new Error(`No access token could be had (${causeOf(error)})`, { cause: error });
       },
     );

@@ -14,7 +14,7 @@ import { rememberParent } from './parents.js';
 import { tracerWith } from './tracers.js';
 
 /** One management object's part in OpenTelemetry's globals. */
-export interface Tenant {
+export interface TracedService {
   readonly provider: TracerProvider;
   readonly propagator: TextMapPropagator;
   /** Set when the application runs its own SDK, and the two above are its. */
@@ -22,17 +22,17 @@ export interface Tenant {
   readonly egressIgnore: RegExp;
 }
 
-const TENANT = createContextKey('steelcap tenant');
+const SERVICE = createContextKey('steelcap service');
 const NO_PROVIDER = new ProxyTracerProvider();
-const tenants: Tenant[] = [];
+const services: TracedService[] = [];
 
-export function withTenant(parent: Context, tenant: Tenant): Context {
-  return parent.setValue(TENANT, tenant);
+export function withService(parent: Context, service: TracedService): Context {
+  return parent.setValue(SERVICE, service);
 }
 
 /** The service whose request this is; outside a request, the oldest that is still open. */
-export function tenantOf(active: Context): Tenant | undefined {
-  return (active.getValue(TENANT) as Tenant | undefined) ?? tenants[0];
+export function serviceOf(active: Context): TracedService | undefined {
+  return (active.getValue(SERVICE) as TracedService | undefined) ?? services[0];
 }
 
 let lastClientSpan: Span | undefined;
@@ -48,8 +48,8 @@ export function isOfLastClientSpan(header: unknown): boolean {
 const sharedProvider: TracerProvider = {
   getTracer: (name, version, options) =>
     tracerWith((spanName, spanOptions, parent) => {
-      const tenant = tenantOf(parent);
-      const provider = tenant && !tenant.isGuest ? tenant.provider : NO_PROVIDER;
+      const service = serviceOf(parent);
+      const provider = service && !service.isGuest ? service.provider : NO_PROVIDER;
       const span = provider.getTracer(name, version, options).startSpan(spanName, spanOptions, parent);
       if (spanOptions?.kind === SpanKind.CLIENT) lastClientSpan = span;
       return rememberParent(span, parent);
@@ -57,9 +57,9 @@ const sharedProvider: TracerProvider = {
 };
 
 const sharedPropagator: TextMapPropagator = {
-  inject: (active, carrier, setter) => tenantOf(active)?.propagator.inject(active, carrier, setter),
-  extract: (active, carrier, getter) => tenantOf(active)?.propagator.extract(active, carrier, getter) ?? active,
-  fields: () => tenantOf(context.active())?.propagator.fields() ?? [],
+  inject: (active, carrier, setter) => serviceOf(active)?.propagator.inject(active, carrier, setter),
+  extract: (active, carrier, getter) => serviceOf(active)?.propagator.extract(active, carrier, getter) ?? active,
+  fields: () => serviceOf(context.active())?.propagator.fields() ?? [],
 };
 
 function globalProvider(): TracerProvider {
@@ -73,12 +73,12 @@ export function hasForeignSdk(): boolean {
   return provider !== sharedProvider && provider.constructor.name !== NO_PROVIDER.getDelegate().constructor.name;
 }
 
-/** Returns the function that takes the tenant out again. */
-export function join(tenant: Tenant): () => void {
-  if (!tenant.isGuest && globalProvider() !== sharedProvider) {
+/** Returns the function that takes the service out again. */
+export function join(service: TracedService): () => void {
+  if (!service.isGuest && globalProvider() !== sharedProvider) {
     trace.setGlobalTracerProvider(sharedProvider);
     propagation.setGlobalPropagator(sharedPropagator);
   }
-  tenants.push(tenant);
-  return () => void tenants.splice(tenants.indexOf(tenant), 1);
+  services.push(service);
+  return () => void services.splice(services.indexOf(service), 1);
 }

@@ -10,10 +10,10 @@ import {
   SpanStatusCode,
   trace,
 } from '@opentelemetry/api';
-import { codeOf } from '../errors.js';
-import { pathOf } from '../http-url.js';
+import { codeOf } from '../support/errors.js';
+import { pathOf } from '../support/http-url.js';
 import { serverAttributes } from './attributes.js';
-import { isOfLastClientSpan, tenantOf } from './globals.js';
+import { isOfLastClientSpan, serviceOf } from './globals.js';
 import { IdSpan } from './id-span.js';
 import { isSuppressed } from './tracers.js';
 
@@ -121,23 +121,23 @@ function traceHttp(): void {
 /** Returns whether a span was started. */
 function begin(request: object, call: Outgoing): boolean {
   const active = context.active();
-  const tenant = tenantOf(active);
-  if (!tenant || !trace.getSpan(active) || isSuppressed(active) || spans.has(request)) return false;
-  if (tenant.egressIgnore.test(call.target)) return false;
+  const service = serviceOf(active);
+  if (!service || !trace.getSpan(active) || isSuppressed(active) || spans.has(request)) return false;
+  if (service.egressIgnore.test(call.target)) return false;
   // The application's own instrumentation has been here first.
   const isInstrumented = (name: string): boolean =>
-    tenant.isGuest ? call.get(name) !== undefined : isOfLastClientSpan(call.get(name));
-  if (tenant.propagator.fields().some(isInstrumented)) return false;
+    service.isGuest ? call.get(name) !== undefined : isOfLastClientSpan(call.get(name));
+  if (service.propagator.fields().some(isInstrumented)) return false;
 
   // The query is left out, because it can hold secrets.
   const attributes = { 'http.request.method': call.method, 'url.full': call.origin + pathOf(call.target) };
-  const tracer = tenant.provider.getTracer('steelcap');
+  const tracer = service.provider.getTracer('steelcap');
   const span = tracer.startSpan(call.method, { kind: SpanKind.CLIENT, attributes }, active);
   if (!(span instanceof IdSpan))
     span.setAttributes(serverAttributes(...(call.origin.split('://') as [string, string])));
   spans.set(request, span);
   const headers: Record<string, string> = {};
-  tenant.propagator.inject(trace.setSpan(active, span), headers, defaultTextMapSetter);
+  service.propagator.inject(trace.setSpan(active, span), headers, defaultTextMapSetter);
   for (const [name, value] of Object.entries(headers)) {
     // `tracestate` comes from the caller, and a header that the client refuses must not fail the call.
     if (/^[ -~]+$/.test(value)) call.set(name, value);

@@ -1,6 +1,6 @@
 import { type Context, propagation, type TextMapPropagator } from '@opentelemetry/api';
 import type { Snapshot } from '../config/snapshot.js';
-import { lazy } from '../lazy.js';
+import { lazy } from '../support/lazy.js';
 import { withB3Wish } from './sampler.js';
 import { otelSettings, tracingSettings } from './settings.js';
 import { traceContext } from './trace-context.js';

@@ -1,10 +1,10 @@
 import { context, ROOT_CONTEXT, type TracerProvider } from '@opentelemetry/api';
 import type { tracing } from '@opentelemetry/sdk-node';
-import { systemClock } from '../clock.js';
 import type { Snapshot } from '../config/snapshot.js';
-import { messageOf } from '../errors.js';
-import { lazy } from '../lazy.js';
-import { Outage, type Reporter } from '../outage.js';
+import { systemClock } from '../support/clock.js';
+import { messageOf } from '../support/errors.js';
+import { FailureReporter, type Reporter } from '../support/failure-reporter.js';
+import { lazy } from '../support/lazy.js';
 import { createSampler, type Sampler } from './sampler.js';
 import { otelSettings, tracingSettings } from './settings.js';
 import { idTracer, validSpanIn } from './tracers.js';
@@ -74,11 +74,11 @@ export function* exportersIn(snapshot: Snapshot): Generator<Exporter> {
 /** The SDK drops a failed batch in silence. */
 function watched(exporter: tracing.SpanExporter, reporter: Reporter, target: string): tracing.SpanExporter {
   const { core } = lazy.sdk();
-  const outage = new Outage(reporter, `Sending spans to ${target}`);
+  const failures = new FailureReporter(reporter, `Sending spans to ${target}`);
   return {
     export: (spans, done) =>
       exporter.export(spans, ({ code, error }) => {
-        const report = () => (code === core.ExportResultCode.SUCCESS ? outage.succeeded() : outage.failed(error));
+        const report = () => (code === core.ExportResultCode.SUCCESS ? failures.succeeded() : failures.failed(error));
         // Each batch starts the next, so all would be reported in the trace of the request that started the first.
         context.with(ROOT_CONTEXT, report);
         // Reported here; passing it on would make the flush at close fail too.

@@ -1,5 +1,5 @@
 import type { Snapshot } from '../config/snapshot.js';
-import type { Reporter } from '../outage.js';
+import type { Reporter } from '../support/failure-reporter.js';
 import { REGISTRY } from './active-context.js';
 
 /** The keys that only we read. The `OTEL_*` variables reach another SDK by themselves. */

@@ -13,9 +13,9 @@ import {
   trace,
 } from '@opentelemetry/api';
 import type { Settings } from '../config/settings.js';
-import type { Reporter } from '../outage.js';
+import type { Reporter } from '../support/failure-reporter.js';
 import { activeContext, ensureContextManager, hasForeignContextManager } from './active-context.js';
-import { hasForeignSdk, join, type Tenant, withTenant } from './globals.js';
+import { hasForeignSdk, join, type TracedService, withService } from './globals.js';
 import { traceOutgoingCalls } from './outgoing.js';
 import { rememberParent } from './parents.js';
 import { createPropagator } from './propagator.js';
@@ -35,7 +35,7 @@ export interface Ingress {
 }
 
 /** One service's tracing, on a provider of its own or on the SDK that the application already runs. */
-export class Tracing implements Tenant {
+export class Tracing implements TracedService {
   readonly isGuest = hasForeignSdk();
   readonly provider: TracerProvider;
   readonly propagator: TextMapPropagator;
@@ -43,7 +43,7 @@ export class Tracing implements Tenant {
   egressIgnore!: RegExp;
   #ingressIgnore!: RegExp;
   readonly #ownProvider: Provider | undefined;
-  readonly #root = withTenant(new SmallContext(), this);
+  readonly #root = withService(new SmallContext(), this);
   #stopWatching: (() => void) | undefined;
   #leave: (() => void) | undefined;
 
@@ -72,7 +72,7 @@ export class Tracing implements Tenant {
     if (!this.#leave) return { context: context.active() };
     const active = activeContext();
     const started = active && serverSpanIn(active);
-    if (started) return { context: withTenant(active, this), span: started, isAdopted: true };
+    if (started) return { context: withService(active, this), span: started, isAdopted: true };
     const base = active && (this.isGuest || hasForeignContextManager()) ? this.#cleaned(active) : this.#root;
     if (this.#ingressIgnore.test(path)) return { context: base };
 
@@ -93,12 +93,12 @@ export class Tracing implements Tenant {
 
   /** A kept-alive socket can still carry the span and baggage of its last request. */
   #cleaned(active: Context): Context {
-    return withTenant(propagation.deleteBaggage(trace.deleteSpan(active)), this);
+    return withService(propagation.deleteBaggage(trace.deleteSpan(active)), this);
   }
 
   /** Makes the spans that start in a context this service's. */
   claim(given: Context): Context {
-    return this.#leave ? withTenant(given, this) : given;
+    return this.#leave ? withService(given, this) : given;
   }
 
   /** Sends the spans that are still waiting. An application's own SDK is left running. */

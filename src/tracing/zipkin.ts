@@ -2,9 +2,9 @@ import { request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { finished } from 'node:stream/promises';
 import type { core, tracing } from '@opentelemetry/sdk-node';
-import type { Clock } from '../clock.js';
-import { splitCredentials } from '../http-url.js';
-import { lazy } from '../lazy.js';
+import type { Clock } from '../support/clock.js';
+import { splitCredentials } from '../support/http-url.js';
+import { lazy } from '../support/lazy.js';
 
 /** For the whole exchange. It is what the OTLP exporters allow by default. */
 export const ANSWER_MS = 10_000;

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { infoSettings } from '../../actuators/info.js';
-import { webSettings } from '../../middleware/settings.js';
+import { webSettings } from '../../middleware/endpoints/settings.js';
 import { loggingSettings } from '../../src/logging/settings.js';
 import { commandSettings } from '../../src/resilience/settings.js';
 import { settingsFrom } from '../support/settings.js';

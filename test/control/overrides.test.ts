@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Overrides } from '../../src/control/overrides.js';
 import { isAtOrAbove } from '../../src/logging/level-tree.js';
+import { Overrides } from '../../src/support/overrides.js';
 import { FakeClock } from '../support/clock.js';
 
 const view = (overrides: Overrides<string>) =>

@@ -92,7 +92,7 @@ describe('Hystrix 1.5.18', () => {
   });
 
   describe('differs as documented', () => {
-    const page = readFileSync(new URL('../../docs/hystrix-differences.md', import.meta.url), 'utf8').replace(
+    const page = readFileSync(new URL('../../docs/reference/hystrix-differences.md', import.meta.url), 'utf8').replace(
       / +/g,
       ' ',
     );

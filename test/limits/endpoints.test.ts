@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { circuitbreakersEndpoint } from '../../actuators/circuitbreakers.js';
 import { debugtokenEndpoint } from '../../actuators/debugtoken.js';
-import { Overrides } from '../../src/control/overrides.js';
 import { DebugTokens } from '../../src/logging/debug-tokens.js';
 import { Audit } from '../../src/security/audit.js';
+import { Overrides } from '../../src/support/overrides.js';
 import { FakeClock } from '../support/clock.js';
 import { numbers } from '../support/logs.js';
 import { core, obey } from '../support/resilience.js';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { FAILED, timeWindow } from '../../src/resilience/breaker/call-window.js';
-import { CircuitHistory } from '../../src/resilience/circuit-history.js';
-import { createCollapser } from '../../src/resilience/collapser.js';
+import { createCollapser } from '../../src/resilience/commands/collapser.js';
+import { CircuitHistory } from '../../src/resilience/stats/circuit-history.js';
 import { numbers } from '../support/logs.js';
 import { core, obey, outcome } from '../support/resilience.js';
 

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { TRACE } from '../support/adoption.js';
 import { PROJECT, run } from '../support/script.js';
 
-const samples = readFileSync(join(PROJECT, 'docs/your-loggers.md'), 'utf8').split(/^```\w*$/m);
+const samples = readFileSync(join(PROJECT, 'docs/guides/your-loggers.md'), 'utf8').split(/^```\w*$/m);
 
 test.each([
   ['morgan', '', [['http', 'INFO', expect.stringMatching(/^GET \/ 200 /)]]],

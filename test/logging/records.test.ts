@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { FORMATS } from '../../src/logging/formats/formats.js';
 import { ConsoleOutput } from '../../src/logging/outputs/console.js';
-import { Outage } from '../../src/outage.js';
+import { FailureReporter } from '../../src/support/failure-reporter.js';
 import { manage, peer } from '../support/service.js';
 
 function start(format = 'json') {
@@ -165,7 +165,7 @@ test('levels are coloured on a terminal only, and a reader that stops costs boun
   const reporter = { info() {}, warn: vi.fn() };
   const outputTo = (traits: object) => {
     const stream: any = Object.assign(new PassThrough(), traits);
-    const output = new ConsoleOutput(stream, new Outage(reporter, 'Writing'));
+    const output = new ConsoleOutput(stream, new FailureReporter(reporter, 'Writing'));
     return { stream, write: (line: string) => output.write(line, record('')) };
   };
   const [terminal, pipe] = [outputTo({ isTTY: true, hasColors: () => true }), outputTo({})];

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { PassThrough, Writable } from 'node:stream';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import winston from 'winston';
-import { TransportWatch } from '../../src/logging/winston/watch.js';
+import { TransportWatch } from '../../src/logging/adapters/winston/watch.js';
 import { sink, start, TRACE } from '../support/adoption.js';
 import { FakeClock } from '../support/clock.js';
 import { folder } from '../support/folder.js';

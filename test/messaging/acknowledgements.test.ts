@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Acknowledgements } from '../../src/messaging/acknowledgements.js';
+import { Acknowledgements } from '../../src/messaging/consuming/acknowledgements.js';
 
 /** The broker's side: what is unacknowledged, and the frames that it has got. */
 function channelWith(count: number) {

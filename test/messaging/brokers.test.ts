@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { brokersOf } from '../../src/messaging/brokers.js';
+import { brokersOf } from '../../src/messaging/connection/brokers.js';
 import { manage } from '../support/service.js';
 
 const brokers = (rabbitmq: object, more = {}) =>

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { expect, test } from 'vitest';
-import { Connection } from '../../src/messaging/connection.js';
+import { Connection } from '../../src/messaging/connection/connection.js';
 import { FakeClock } from '../support/clock.js';
 
 /** How often a broker is dialled in a minute, if it ends each connection after this long. */

@@ -1,9 +1,9 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { createMessaging } from '../../entries/messaging.js';
-import { partitionOf } from '../../src/messaging/partitions.js';
+import { processor } from '../../src/messaging/consuming/processing.js';
 import { decode, encode } from '../../src/messaging/payloads.js';
-import { processor } from '../../src/messaging/processing.js';
-import { MAX_BODY_BYTES, MAX_PENDING_BYTES } from '../../src/messaging/publisher.js';
+import { partitionOf } from '../../src/messaging/publishing/partitions.js';
+import { MAX_BODY_BYTES, MAX_PENDING_BYTES } from '../../src/messaging/publishing/publisher.js';
 import { MAX_NAMES } from '../../src/messaging/traffic.js';
 import { FakeClock } from '../support/clock.js';
 import { relay } from '../support/relay.js';

@@ -7,7 +7,7 @@ import { application, PROJECT, start } from '../support/script.js';
 import { settingsFrom } from '../support/settings.js';
 
 const read = (path: string) => readFileSync(join(PROJECT, path), 'utf8');
-const pages = globSync(['README.md', 'CONTRIBUTING.md', 'docs/*.md'], { cwd: PROJECT });
+const pages = globSync(['README.md', 'CONTRIBUTING.md', 'docs/**/*.md'], { cwd: PROJECT });
 
 const samplesIn = (languages: string) =>
   pages.flatMap((path) =>
@@ -20,7 +20,7 @@ const samplesIn = (languages: string) =>
   );
 
 test('the settings reference is up to date (npm run docs)', () => {
-  expect(read('docs/settings-reference.md')).toBe(page);
+  expect(read('docs/reference/settings.md')).toBe(page);
 });
 
 test('every code sample compiles', async () => {

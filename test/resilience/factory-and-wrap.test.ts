@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { createFactory } from '../../src/resilience/factory.js';
-import { wrap } from '../../src/resilience/wrap.js';
+import { createFactory } from '../../src/resilience/commands/factory.js';
+import { wrap } from '../../src/resilience/commands/wrap.js';
 import { core, fail, never, obey, outcome } from '../support/resilience.js';
 
 test('a factory gives each name its defaults and its own options, and takes work with each call', async () => {

@@ -1,5 +1,5 @@
 import { describe, expect, test, vi } from 'vitest';
-import { createCollapser } from '../../src/resilience/collapser.js';
+import { createCollapser } from '../../src/resilience/commands/collapser.js';
 import { core, manualWork, never, obey, outcome } from '../support/resilience.js';
 import { serve } from '../support/service.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { createStreamCommand } from '../../src/resilience/stream-command.js';
+import { createStreamCommand } from '../../src/resilience/commands/stream-command.js';
 import { settle } from '../support/clock.js';
 import { core, never, obey, outcome } from '../support/resilience.js';
 

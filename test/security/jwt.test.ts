@@ -1,8 +1,8 @@
 import { describe, expect, test, vi } from 'vitest';
 import { createSecurity } from '../../entries/security.js';
-import { Outage } from '../../src/outage.js';
 import { jwtSettings } from '../../src/security/jwt-settings.js';
 import { JwtVerifier } from '../../src/security/jwt-verifier.js';
+import { FailureReporter } from '../../src/support/failure-reporter.js';
 import { FakeClock } from '../support/clock.js';
 import { issuer, keyPair, sign } from '../support/issuer.js';
 import { manage, serve } from '../support/service.js';
@@ -98,7 +98,7 @@ describe('keys', () => {
     const verifier = new JwtVerifier(
       () => settings.read(jwtSettings),
       clock,
-      new Outage({ info() {}, warn }, 'Fetching'),
+      new FailureReporter({ info() {}, warn }, 'Fetching'),
     );
     return {
       clock,

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { createSecurity } from '../../entries/security.js';
-import { Outage } from '../../src/outage.js';
 import { createTokenSource } from '../../src/security/token-source.js';
+import { FailureReporter } from '../../src/support/failure-reporter.js';
 import { FakeClock } from '../support/clock.js';
 import { issuer } from '../support/issuer.js';
 import { manage, peer } from '../support/service.js';
@@ -10,7 +10,7 @@ async function start() {
   const login = await issuer();
   const clock = new FakeClock();
   const config = { id: 'shop', secret: 'hunter2:&', scopes: ['a', 'b'], issuer: login.url, tokenUrl: undefined };
-  const source = createTokenSource(() => config, clock, new Outage({ info() {}, warn() {} }, 'Getting'));
+  const source = createTokenSource(() => config, clock, new FailureReporter({ info() {}, warn() {} }, 'Getting'));
   return { login, clock, source };
 }
 

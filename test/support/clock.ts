@@ -1,4 +1,4 @@
-import type { Clock } from '../../src/clock.js';
+import type { Clock } from '../../src/support/clock.js';
 
 /** Lets every promise that can settle do so. */
 export const settle = () => new Promise(setImmediate);

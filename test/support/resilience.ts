@@ -1,9 +1,9 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { createCommand } from '../../src/resilience/command.js';
+import { createCommand } from '../../src/resilience/commands/command.js';
 import { Events } from '../../src/resilience/events.js';
-import { hystrixEvents } from '../../src/resilience/hystrix-events.js';
 import { Registry } from '../../src/resilience/registry.js';
 import { RequestContext } from '../../src/resilience/request/request-context.js';
+import { hystrixEvents } from '../../src/resilience/stats/hystrix-events.js';
 import { FakeClock } from './clock.js';
 import { write } from './folder.js';
 import { settingsFrom } from './settings.js';

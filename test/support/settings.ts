@@ -1,4 +1,4 @@
-import { SECTIONS } from '../../settings.js';
+import { SECTIONS } from '../../assembly/settings.js';
 import { Settings } from '../../src/config/settings.js';
 import { FakeClock } from './clock.js';
 import { type Files, folder } from './folder.js';

@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { basename, extname } from 'node:path';
-import { codeOf } from '../../errors.js';
+import { codeOf } from '../../support/errors.js';
 import { SettingsError } from '../settings-error.js';
 import { type Entry, Source } from '../source.js';
 import { decode, fromLatin1 } from './decode.js';

@@ -1,5 +1,5 @@
 import type * as Yaml from 'yaml';
-import { lazy } from '../../lazy.js';
+import { lazy } from '../../support/lazy.js';
 import { SettingsError } from '../settings-error.js';
 import { type Entry, MAX_DEPTH, MAX_ENTRIES } from '../source.js';
 

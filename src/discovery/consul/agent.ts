@@ -1,7 +1,7 @@
 import { credentialOf } from '../../cloudfoundry/bindings.js';
 import { SettingsError } from '../../config/settings-error.js';
 import { host as hostType, url as urlType } from '../../config/value-types.js';
-import { basicAuthorization, originOf, splitCredentials, withoutSlash } from '../../http-url.js';
+import { basicAuthorization, originOf, splitCredentials, withoutSlash } from '../../support/http-url.js';
 import type { Surroundings } from '../backend.js';
 import { type Answer, refusal, send } from '../http.js';
 import { consulSettings } from './settings.js';

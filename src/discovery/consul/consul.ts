@@ -1,5 +1,5 @@
-import { within } from '../../clock.js';
-import { Outage } from '../../outage.js';
+import { within } from '../../support/clock.js';
+import { FailureReporter } from '../../support/failure-reporter.js';
 import { type Backend, FIRST_ANSWER_MS, type Surroundings } from '../backend.js';
 import { jsonOf } from '../http.js';
 import { consulAgent } from './agent.js';
@@ -16,13 +16,13 @@ export function startConsul(surroundings: Surroundings): Backend {
   const config = () => host.settings.read(consulDiscoverySettings);
   host.health(OWN_CHECK, async ({ signal }) => {
     const leader = jsonOf(await ask({ path: 'status/leader', signal }));
-    const error = leader ? registration?.outage.cause : 'the cluster has no leader';
+    const error = leader ? registration?.failures.cause : 'the cluster has no leader';
     // The agent's HTTP check sees this status, so a lookup that fails must not take us out of the registry.
     return { status: error ? 'DOWN' : 'UP', details: { leader, error: error ?? reading.cause } };
   });
 
   const registration = config().registers ? new Registration(surroundings, ask) : undefined;
-  const reading = new Outage(log, 'Looking up services in Consul');
+  const reading = new FailureReporter(log, 'Looking up services in Consul');
   const watches = new Map<string, Watch>();
   const closing = new AbortController();
   host.onStop(() => registration?.leave());
@@ -32,7 +32,7 @@ export function startConsul(surroundings: Surroundings): Backend {
   });
 
   let services: string[] = [];
-  const listing = new Outage(log, "Listing Consul's services");
+  const listing = new FailureReporter(log, "Listing Consul's services");
   const list = async (): Promise<void> => {
     const query = { dc: host.settings.read(consulSettings).datacenter };
     const names = Object.keys(jsonOf(await ask({ path: 'catalog/services', query, signal: closing.signal })) as object);

@@ -1,7 +1,7 @@
 import type { Addresses } from '../../admin/addresses.js';
 import type { Values } from '../../config/declaration.js';
 import { SettingsError } from '../../config/settings-error.js';
-import { originOf } from '../../http-url.js';
+import { originOf } from '../../support/http-url.js';
 import type { Host } from '../backend.js';
 import { endpointsOf, listenerOf } from '../own-address.js';
 import { consulDiscoverySettings } from './settings.js';

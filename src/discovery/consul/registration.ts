@@ -1,9 +1,9 @@
 import cluster from 'node:cluster';
 import { randomBytes } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { growingDelay } from '../../backoff.js';
-import { pause, repeat, within } from '../../clock.js';
-import { Outage } from '../../outage.js';
+import { growingDelay } from '../../support/backoff.js';
+import { pause, repeat, within } from '../../support/clock.js';
+import { FailureReporter } from '../../support/failure-reporter.js';
 import { LEAVE_MS, type Surroundings } from '../backend.js';
 import { failingChecks } from '../own-health.js';
 import type { Ask } from './agent.js';
@@ -14,7 +14,7 @@ export const OWN_CHECK = 'consul';
 
 /** Keeps this instance on the agent, from when the server listens until it closes. */
 export class Registration {
-  readonly outage: Outage;
+  readonly failures: FailureReporter;
   /** Settles after the first attempt and its retries, with the cause if they all failed. */
   readonly first: Promise<string | undefined>;
   readonly #name: string;
@@ -39,7 +39,7 @@ export class Registration {
       host.settings.get('spring.application.instance_id') ?? host.settings.get('vcap.application.instance_id');
     const suffix = given ? given + (cluster.isWorker ? `-${process.pid}` : '') : randomBytes(6).toString('hex');
     this.#id = this.#config.id ?? `${this.#name}-${suffix}`;
-    this.outage = new Outage(log, 'Registering with Consul');
+    this.failures = new FailureReporter(log, 'Registering with Consul');
     this.first = host
       .addresses()
       .then(host.whenWarm)
@@ -59,7 +59,7 @@ export class Registration {
     await within(
       this.surroundings.clock,
       LEAVE_MS,
-      left.catch((error) => this.outage.failed(error)),
+      left.catch((error) => this.failures.failed(error)),
       () => {},
     );
     this.#abort.abort(new Error(`no answer within ${LEAVE_MS} ms of closing`));
@@ -74,13 +74,13 @@ export class Registration {
     const { retries, attempts, retryMs, retryFactor, maxRetryMs } = this.#config;
     const { signal } = this.#leaving;
     await this.#attempt();
-    for (let tried = 1; retries && tried < attempts && this.outage.cause && !signal.aborted; tried++) {
+    for (let tried = 1; retries && tried < attempts && this.failures.cause && !signal.aborted; tried++) {
       await pause(clock, growingDelay(tried, retryMs, maxRetryMs, retryFactor), signal);
       await this.#attempt();
     }
     const periodMs = (): number => (ttlMsOf(this.#config) ?? 0) * this.#config.beatRatio || this.#config.checkMs;
     if (!signal.aborted) this.#stop = repeat(clock, periodMs, () => this.#attempt());
-    return this.outage.cause;
+    return this.failures.cause;
   }
 
   async #attempt(): Promise<void> {
@@ -88,9 +88,9 @@ export class Registration {
     if (signal.aborted) return;
     try {
       await this.#keepRegistered();
-      if (!signal.aborted) this.outage.succeeded();
+      if (!signal.aborted) this.failures.succeeded();
     } catch (error) {
-      if (!signal.aborted) this.outage.failed(error);
+      if (!signal.aborted) this.failures.failed(error);
     }
   }
 

@@ -1,8 +1,8 @@
 import { context, ROOT_CONTEXT } from '@opentelemetry/api';
-import { growingDelay } from '../../backoff.js';
-import { pause, within } from '../../clock.js';
 import { squashed } from '../../config/keys.js';
-import type { Outage } from '../../outage.js';
+import { growingDelay } from '../../support/backoff.js';
+import { pause, within } from '../../support/clock.js';
+import type { FailureReporter } from '../../support/failure-reporter.js';
 import { FIRST_ANSWER_MS, GRACE_MS, type Surroundings } from '../backend.js';
 import { jsonOf } from '../http.js';
 import type { Instances } from '../instance.js';
@@ -27,7 +27,7 @@ export class Watch {
     private readonly service: string,
     private readonly surroundings: Surroundings,
     private readonly ask: Ask,
-    private readonly outage: Outage,
+    private readonly failures: FailureReporter,
   ) {
     // It outlives the request that happens to start it, and must not join that one's trace.
     const answered = new Promise<void>((resolve) => context.with(ROOT_CONTEXT, () => this.#run(resolve)));
@@ -62,10 +62,10 @@ export class Watch {
           this.#lost = { instances: this.#listed, until: clock.now() + GRACE_MS };
         this.#listed = listed;
         [index, failures] = [next < index ? 0 : next, 0];
-        this.outage.succeeded();
+        this.failures.succeeded();
       } catch (error) {
         [index, failures] = [0, failures + 1];
-        if (!signal.aborted) this.outage.failed(error);
+        if (!signal.aborted) this.failures.failed(error);
       }
       onAnswer();
       const backoffMs = growingDelay(failures, MIN_BACKOFF_MS, MAX_BACKOFF_MS);

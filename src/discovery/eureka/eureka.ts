@@ -27,7 +27,7 @@ export function startEureka(surroundings: Surroundings): Backend {
 
 /** From how the last calls went: a probe sends nothing. */
 function serverHealth(registration: Registration | undefined, reader: Reader | undefined): HealthResult {
-  const error = registration?.outage.cause ?? reader?.outage.cause;
+  const error = registration?.failures.cause ?? reader?.failures.cause;
   const hasAnswered = registration?.status !== undefined || reader?.readAt !== undefined;
   return {
     status: error ? 'DOWN' : hasAnswered ? 'UP' : 'UNKNOWN',

@@ -1,6 +1,6 @@
 import cluster from 'node:cluster';
 import type { Addresses } from '../../admin/addresses.js';
-import { originOf } from '../../http-url.js';
+import { originOf } from '../../support/http-url.js';
 import type { Host } from '../backend.js';
 import { endpointsOf, listenerOf } from '../own-address.js';
 import { eurekaInstanceSettings } from './settings.js';

@@ -1,5 +1,5 @@
-import { repeat, within } from '../../clock.js';
-import { Outage } from '../../outage.js';
+import { repeat, within } from '../../support/clock.js';
+import { FailureReporter } from '../../support/failure-reporter.js';
 import { FIRST_ANSWER_MS, GRACE_MS, type Surroundings } from '../backend.js';
 import { jsonOf } from '../http.js';
 import type { Instances } from '../instance.js';
@@ -15,7 +15,7 @@ const FIRST_RETRY_MS = 3000;
 
 /** Keeps a copy of the registry fresh. */
 export class Reader {
-  readonly outage: Outage;
+  readonly failures: FailureReporter;
   /** Settles after the first attempt. */
   readonly first: Promise<void>;
   copy: RegistryCopy;
@@ -31,7 +31,7 @@ export class Reader {
     private readonly surroundings: Surroundings,
     private readonly ask: Ask,
   ) {
-    this.outage = new Outage(surroundings.log, "Reading Eureka's registry");
+    this.failures = new FailureReporter(surroundings.log, "Reading Eureka's registry");
     this.copy = new RegistryCopy(this.#config.onlyUp);
     this.#lost = new RegistryCopy(this.#config.onlyUp);
     const periodMs = () =>
@@ -77,12 +77,12 @@ export class Reader {
       const { disablesDelta, singleVip } = this.#config;
       const isRecent = this.readAt !== undefined && clock.now() - this.readAt < MAX_DELTA_GAP_MS;
       const delta = isRecent && !disablesDelta && !singleVip && !this.copy.isEmpty ? await this.#readDelta() : 'none';
-      if (delta !== 'agrees') await this.#readAll(delta === 'differs' || this.outage.cause !== undefined);
+      if (delta !== 'agrees') await this.#readAll(delta === 'differs' || this.failures.cause !== undefined);
       this.readAt = clock.now();
       for (const [key, until] of this.#lostUntil) if (until <= this.readAt || this.copy.has(key)) this.#forget(key);
-      this.outage.succeeded();
+      this.failures.succeeded();
     } catch (error) {
-      if (!this.#abort.signal.aborted) this.outage.failed(error);
+      if (!this.#abort.signal.aborted) this.failures.failed(error);
     }
   }
 

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { repeat, within } from '../../clock.js';
-import { Outage } from '../../outage.js';
+import { repeat, within } from '../../support/clock.js';
+import { FailureReporter } from '../../support/failure-reporter.js';
 import { LEAVE_MS, type Surroundings } from '../backend.js';
 import { failingChecks } from '../own-health.js';
 import { ownRecord } from './own-record.js';
@@ -13,7 +13,7 @@ type Instance = ReturnType<typeof ownRecord> & { readonly status: 'UP' | 'DOWN' 
 
 /** Keeps this instance in the registry, with its true health, from when the server listens until it closes. */
 export class Registration {
-  readonly outage: Outage;
+  readonly failures: FailureReporter;
   /** Settles after the first attempt. */
   readonly first: Promise<void>;
   /** What the server has, as far as we know. */
@@ -31,7 +31,7 @@ export class Registration {
     private readonly surroundings: Surroundings,
     private readonly ask: Ask,
   ) {
-    this.outage = new Outage(surroundings.log, 'Registering with Eureka');
+    this.failures = new FailureReporter(surroundings.log, 'Registering with Eureka');
     this.first = surroundings.host
       .addresses()
       .then(surroundings.host.whenWarm)
@@ -50,7 +50,7 @@ export class Registration {
     const cancelled = this.#posted.then(async () => {
       if (this.#identity) await this.#send('DELETE', '');
     });
-    const reported = cancelled.catch((error) => this.outage.failed(error));
+    const reported = cancelled.catch((error) => this.failures.failed(error));
     await within(this.surroundings.clock, LEAVE_MS, reported, () => {});
     this.#abort.abort(new Error(`no answer within ${LEAVE_MS} ms of closing`));
   }
@@ -75,9 +75,9 @@ export class Registration {
   #inTurn(step: () => Promise<boolean>): Promise<void> {
     this.#latest = this.#latest.then(async () => {
       try {
-        if (!this.#isLeaving && (await step())) this.outage.succeeded();
+        if (!this.#isLeaving && (await step())) this.failures.succeeded();
       } catch (error) {
-        if (!this.#isLeaving) this.outage.failed(error);
+        if (!this.#isLeaving) this.failures.failed(error);
       }
     });
     return this.#latest;

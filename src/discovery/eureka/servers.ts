@@ -1,9 +1,9 @@
 import { credentialOf } from '../../cloudfoundry/bindings.js';
 import { SettingsError } from '../../config/settings-error.js';
 import { url as urlType } from '../../config/value-types.js';
-import { basicAuthorization, originOf, splitCredentials, withoutSlash } from '../../http-url.js';
-import { Outage } from '../../outage.js';
 import { createTokenSource } from '../../security/token-source.js';
+import { FailureReporter } from '../../support/failure-reporter.js';
+import { basicAuthorization, originOf, splitCredentials, withoutSlash } from '../../support/http-url.js';
 import type { Surroundings } from '../backend.js';
 import { type Answer, refusal, send } from '../http.js';
 import { eurekaSettings } from './settings.js';
@@ -36,8 +36,8 @@ export function eurekaServers(surroundings: Surroundings): Ask {
     issuer: undefined,
     scopes: [],
   });
-  const outage = new Outage(surroundings.log, 'Getting a token for Eureka');
-  const tokens = tokenUrl ? createTokenSource(client, surroundings.clock, outage) : undefined;
+  const failures = new FailureReporter(surroundings.log, 'Getting a token for Eureka');
+  const tokens = tokenUrl ? createTokenSource(client, surroundings.clock, failures) : undefined;
   let current = 0;
 
   const askOne = async (server: string, { method, path, body, accepts, signal }: Request): Promise<Answer> => {

@@ -1,6 +1,6 @@
 import { Console } from 'node:console';
 import { Writable } from 'node:stream';
-import { maskPrinted } from '../../secrets.js';
+import { maskPrinted } from '../../support/secrets.js';
 import type { Category } from '../category.js';
 import { withoutColour } from '../formats/escape.js';
 import { wantsPlainConsole } from '../plain-console.js';

@@ -1,5 +1,5 @@
 import { formatWithOptions, type InspectOptions } from 'node:util';
-import { maskPrinted } from '../../secrets.js';
+import { maskPrinted } from '../../support/secrets.js';
 import type { Category } from '../category.js';
 import { withoutColour } from '../formats/escape.js';
 import type { Loggers } from '../loggers.js';

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Stats } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
-import { codeOf } from '../../errors.js';
+import { codeOf } from '../../support/errors.js';
 
 const CHUNK_BYTES = 64 * 1024;
 const DIGEST_BYTES = 1024;

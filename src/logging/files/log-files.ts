@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
 import { opendir, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
-import { lazy } from '../../lazy.js';
+import { lazy } from '../../support/lazy.js';
 
 const ARCHIVE = /\.(gz|tgz|zip|bz2|xz|zst|br|lz4|7z|rar|tar)$/i;
 /** What rotating loggers keep beside their logs. */

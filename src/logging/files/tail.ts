@@ -1,5 +1,5 @@
-import type { Clock, Timer } from '../../clock.js';
-import type { Overrides } from '../../control/overrides.js';
+import type { Clock, Timer } from '../../support/clock.js';
+import type { Overrides } from '../../support/overrides.js';
 import { type Content, OpenFile } from './file-content.js';
 import { type LogFile, type LogFiles, newest } from './log-files.js';
 import { PREAMBLE_BYTES, withPreamble } from './preamble.js';

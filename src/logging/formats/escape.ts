@@ -1,5 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
-import { maskSecrets } from '../../secrets.js';
+import { maskSecrets } from '../../support/secrets.js';
 
 /** Longer messages and string fields are cut, so that one line cannot fill a tail's window. */
 const MAX_TEXT_LENGTH = 64 * 1024;

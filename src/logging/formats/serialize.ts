@@ -1,8 +1,8 @@
 import { EventEmitter } from 'node:events';
 import { ClientRequest, IncomingMessage, ServerResponse } from 'node:http';
 import { isNativeError } from 'node:util/types';
-import { messageOf } from '../../errors.js';
-import { isSecretMember, isSecretName, MASK } from '../../secrets.js';
+import { messageOf } from '../../support/errors.js';
+import { isSecretMember, isSecretName, MASK } from '../../support/secrets.js';
 import { quoted } from './escape.js';
 
 const MAX_DEPTH = 16;

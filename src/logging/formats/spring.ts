@@ -1,5 +1,5 @@
 import { isMainThread, threadId } from 'node:worker_threads';
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../support/errors.js';
 import type { LineLevel, LogRecord } from '../record.js';
 import { quoted } from './escape.js';
 import { type Format, timestamp } from './formats.js';

@@ -1,4 +1,4 @@
-import type { Outage } from '../../outage.js';
+import type { FailureReporter } from '../../support/failure-reporter.js';
 import type { LogRecord } from '../record.js';
 
 /** Lines are dropped while this much is waiting for a reader that has stopped. */
@@ -13,7 +13,7 @@ export class ConsoleOutput {
 
   constructor(
     private readonly stream: NodeJS.WriteStream,
-    private readonly outage: Outage,
+    private readonly failures: FailureReporter,
   ) {
     this.#wantsColour = stream.isTTY === true && stream.hasColors();
     // Without a listener, EPIPE ends the process. One serves every output, and stays for writes still under way.
@@ -23,7 +23,7 @@ export class ConsoleOutput {
   write(line: string, { level }: LogRecord): void {
     if (this.#isBroken) return;
     if (this.stream.writableLength > MAX_WAITING_BYTES) {
-      this.outage.failed(new Error('nothing is reading it'));
+      this.failures.failed(new Error('nothing is reading it'));
       return;
     }
     const isColoured = this.#wantsColour && !line.startsWith('{');
@@ -38,9 +38,9 @@ export class ConsoleOutput {
   readonly #written = (error?: Error | null): void => {
     if (error) {
       this.#isBroken = true;
-      this.outage.failed(error);
+      this.failures.failed(error);
     } else if (this.stream.writableLength === 0) {
-      this.outage.succeeded();
+      this.failures.succeeded();
     }
   };
 }

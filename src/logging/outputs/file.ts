@@ -1,8 +1,8 @@
 import { closeSync, fstatSync, mkdirSync, openSync, statSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { Clock } from '../../clock.js';
 import type { Settings } from '../../config/settings.js';
-import { Outage, type Reporter } from '../../outage.js';
+import type { Clock } from '../../support/clock.js';
+import { FailureReporter, type Reporter } from '../../support/failure-reporter.js';
 import type { LogRecord } from '../record.js';
 import { rotationSettings } from '../settings.js';
 import { isDue, type RotationPolicy, rotate } from './rotation.js';
@@ -33,8 +33,8 @@ export class FileOutput {
   #isClosed = false;
   #endsMidLine = false;
   #failedAt = Number.NEGATIVE_INFINITY;
-  readonly #writing: Outage;
-  readonly #rotating: Outage;
+  readonly #writing: FailureReporter;
+  readonly #rotating: FailureReporter;
 
   constructor(
     readonly path: string,
@@ -42,8 +42,8 @@ export class FileOutput {
     private readonly clock: Clock,
     reporter: Reporter,
   ) {
-    this.#writing = new Outage(reporter, 'Writing the log file');
-    this.#rotating = new Outage(reporter, 'Rotating the log file');
+    this.#writing = new FailureReporter(reporter, 'Writing the log file');
+    this.#rotating = new FailureReporter(reporter, 'Rotating the log file');
     const apply = (): RotationPolicy => {
       this.#policy = settings.read(rotationSettings);
       this.#batchLength = Math.min(BATCH_LENGTH, this.#policy.maxSize / 4 || BATCH_LENGTH);

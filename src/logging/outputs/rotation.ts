@@ -1,6 +1,6 @@
 import { closeSync, openSync, readdirSync, renameSync, rmSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { codeOf } from '../../errors.js';
+import { codeOf } from '../../support/errors.js';
 
 export interface RotationPolicy {
   readonly maxSize: number;

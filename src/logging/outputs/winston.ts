@@ -1,12 +1,12 @@
 import { once } from 'node:events';
 import { Writable } from 'node:stream';
 import type * as Winston from 'winston';
-import { lazy } from '../../lazy.js';
+import { lazy } from '../../support/lazy.js';
+import { appendNow, infoOf } from '../adapters/winston/delivery.js';
+import { type Info, MESSAGE, type Transport } from '../adapters/winston/transports.js';
+import type { TransportWatch } from '../adapters/winston/watch.js';
 import { withPlainConsole } from '../plain-console.js';
 import type { LogRecord, Origin } from '../record.js';
-import { appendNow, infoOf } from '../winston/delivery.js';
-import { type Info, MESSAGE, type Transport } from '../winston/transports.js';
-import type { TransportWatch } from '../winston/watch.js';
 
 /** Records are dropped while this many are waiting for a transport that has stalled. */
 const MAX_WAITING_RECORDS = 100_000;
@@ -33,7 +33,7 @@ export class WinstonOutput {
     })();
     this.#logger = winston.createLogger({ levels: LEVELS, level: 'silly', format, transports: [...transports] });
     this.#outlets = this.transports.map(watch).map((each) => ({ watch: each, queue: queueFor(each) }));
-    this.#logger.on('error', (error, transport?: Transport) => transport && watch(transport).outage.failed(error));
+    this.#logger.on('error', (error, transport?: Transport) => transport && watch(transport).failures.failed(error));
   }
 
   get transports(): readonly Transport[] {
@@ -55,14 +55,14 @@ export class WinstonOutput {
     if (origin?.crash) this.#lastCrash = info;
 
     for (const { watch, queue } of this.#outlets) {
-      const { transport, outage, path } = watch;
+      const { transport, failures, path } = watch;
       if ((origin?.outputs && transport !== this.served) || isLeftToWinston(transport)) continue;
       try {
         if (origin?.crash && path) appendNow(path, transport, info);
         else if (queue.writableLength < MAX_WAITING_RECORDS) queue.write(info);
-        else outage.failed(new Error('it has stalled'));
+        else failures.failed(new Error('it has stalled'));
       } catch (error) {
-        outage.failed(error);
+        failures.failed(error);
       }
     }
   }
@@ -73,20 +73,20 @@ export class WinstonOutput {
     await Promise.all(this.#outlets.map(({ watch, queue }) => watch.drained(queue)));
     const finished = once(this.#logger.end(), 'finish');
     // One that has failed would never finish.
-    if (this.#outlets.every(({ watch }) => watch.outage.cause === undefined)) await finished;
+    if (this.#outlets.every(({ watch }) => watch.failures.cause === undefined)) await finished;
     else finished.catch(() => {});
   }
 }
 
 /** Each transport has a queue of its own, so that one which stalls holds up no other. */
-function queueFor({ transport, outage }: TransportWatch): Writable {
+function queueFor({ transport, failures }: TransportWatch): Writable {
   return new Writable({
     objectMode: true,
     write(info, _encoding, done) {
       try {
         if (!withPlainConsole(() => transport.write(info))) return void transport.once('drain', done);
       } catch (error) {
-        outage.failed(error);
+        failures.failed(error);
       }
       done();
     },

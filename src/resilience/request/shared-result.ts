@@ -1,4 +1,4 @@
-import { unwatch, watch } from '../signals.js';
+import { unwatch, watch } from '../execution/signals.js';
 
 /** One result that several callers wait for. Each may leave on its own, and the work stops when the last has. */
 export class SharedResult<Value> {

@@ -408,7 +408,7 @@ export const alike: Record<string, Scenario> = {
   },
 };
 
-/** Each title is a row of docs/hystrix-differences.md. */
+/** Each title is a row of docs/reference/hystrix-differences.md. */
 export const different: Record<string, Scenario> = {
   'When a circuit opens': {
     command: { ...volume(2), 'metrics.healthSnapshot.intervalInMilliseconds': 15_000 },

@@ -1,0 +1,87 @@
+import { cachesEndpoint } from '../actuators/caches.js';
+import { cpuprofileEndpoint } from '../actuators/cpuprofile.js';
+import { healthEndpoint } from '../actuators/health.js';
+import { heapdumpEndpoint } from '../actuators/heapdump.js';
+import { httpexchangesEndpoint } from '../actuators/httpexchanges.js';
+import { infoEndpoint } from '../actuators/info.js';
+import { logfileEndpoint } from '../actuators/logfile/logfile.js';
+import { metricsEndpoint } from '../actuators/metrics.js';
+import { prometheusEndpoint } from '../actuators/prometheus.js';
+import { sbomEndpoint } from '../actuators/sbom.js';
+import { threaddumpEndpoint } from '../actuators/threaddump.js';
+import { Caches } from '../src/diagnostics/caches.js';
+import { Exchanges } from '../src/diagnostics/exchanges.js';
+import { Threads } from '../src/diagnostics/threads.js';
+import { builtInChecks } from '../src/health/built-in.js';
+import { Health } from '../src/health/health.js';
+import { healthSettings } from '../src/health/settings.js';
+import { Tail } from '../src/logging/files/tail.js';
+import type { Logging } from '../src/logging/logging.js';
+import { EventLoop } from '../src/metrics/event-loop.js';
+import { HttpMetrics } from '../src/metrics/http.js';
+import { Metrics } from '../src/metrics/metrics.js';
+import { garbageCollection, observeRuntime } from '../src/metrics/runtime.js';
+import { observeCaches, observeLogging, observeResilience } from '../src/metrics/service.js';
+import { WorkerMetrics } from '../src/metrics/worker-metrics.js';
+import type { Registry } from '../src/resilience/registry.js';
+import { refuseUnknown } from '../src/support/errors.js';
+import { FailureReporter } from '../src/support/failure-reporter.js';
+import type { Workers } from './control.js';
+import type { Share } from './foundation.js';
+import type { Service } from './lifecycle.js';
+
+/** What operators read: health, metrics, the log's tail and the diagnostics. */
+export function assembleMonitoring(service: Service, logging: Logging, registry: Registry, workers: Workers) {
+  const { name, root, manifest, settings, clock, table, lifecycle, log, whileExposed } = service;
+  const [eventLoop, threads, tail] = [
+    new EventLoop(clock),
+    new Threads(),
+    new Tail(workers.tailLayouts, workers.catchUp, clock),
+  ];
+  for (const part of [eventLoop, threads, tail]) lifecycle.onClose(() => part.close());
+  table.onChange(() => logging.served.update({ isExposed: table.get('logfile') !== undefined }));
+
+  const [health, caches] = [new Health(clock), new Caches()];
+  for (const check of builtInChecks({ settings, root, lifecycle, eventLoop, registry })) {
+    health.add(...check, { isOwn: true });
+  }
+
+  const metrics = new Metrics(new FailureReporter(log('metrics'), 'Reading a metric'), (meter) => {
+    observeRuntime(meter, eventLoop);
+    observeLogging(meter, logging.linesByRank);
+    observeResilience(meter, registry);
+    observeCaches(meter, caches);
+  });
+  const requests = { metrics: new HttpMetrics(metrics), exchanges: new Exchanges() };
+  const ofWorkers = workers.folder ? new WorkerMetrics(metrics, workers.folder, workers.failures) : undefined;
+  const collect = () => (ofWorkers ?? metrics).collect();
+  whileExposed(['metrics', 'prometheus'], garbageCollection(metrics));
+  if (ofWorkers) whileExposed(['metrics', 'prometheus'], () => ofWorkers.publish(clock));
+
+  const endpoints = [
+    healthEndpoint(health, settings),
+    infoEndpoint(name, root, manifest, settings),
+    logfileEndpoint(logging, tail),
+    metricsEndpoint(collect),
+    prometheusEndpoint(collect),
+    httpexchangesEndpoint(requests.exchanges),
+    cachesEndpoint(caches),
+    sbomEndpoint(name, root, settings),
+    threaddumpEndpoint(threads),
+    heapdumpEndpoint(),
+    cpuprofileEndpoint(lifecycle),
+  ];
+  const api: Share<'health' | 'checkHealth' | 'cache'> = {
+    health: (component, check) => health.add(component, check),
+    async checkHealth(given = {}) {
+      refuseUnknown('checkHealth', given, ['exclude']);
+      const names = health.names.filter((each) => !given.exclude?.includes(each));
+      return health.report(names, settings.read(healthSettings).timeoutMs);
+    },
+    cache(cacheName, cache) {
+      caches.add(cacheName, cache);
+      return cache;
+    },
+  };
+  return { metrics, requests, endpoints, api };
+}

@@ -1,0 +1,68 @@
+import type { Endpoint } from '../../actuators/support/endpoint.js';
+import { squashed } from '../../src/config/keys.js';
+import { SettingsError } from '../../src/config/settings-error.js';
+import type { Snapshot } from '../../src/config/snapshot.js';
+import { Route } from './route.js';
+import { endpointSettings, webSettings } from './settings.js';
+
+export type Permissions = 'none' | 'restricted' | 'full';
+
+const OPEN = ['health', 'info'];
+const ONLY_WHEN_NAMED = ['heapdump', 'shutdown'];
+
+/** An endpoint as the settings have it served. */
+export interface Exposed {
+  readonly endpoint: Endpoint;
+  readonly id: string;
+  /** Below the base path. */
+  readonly path: string;
+  readonly routes: readonly Route[];
+  readonly toRead: Permissions;
+  readonly toWrite: Permissions;
+}
+
+export function routesOf(endpoint: Endpoint): Route[] {
+  return Object.entries(endpoint.routes).map(([key, handler]) => new Route(key, handler));
+}
+
+/** The endpoints that the settings expose. */
+export function expose(endpoints: readonly Endpoint[], snapshot: Snapshot): Exposed[] {
+  const { include, exclude } = snapshot.read(webSettings);
+  const byPath = new Map<string, Exposed>();
+
+  for (const endpoint of endpoints) {
+    const own = snapshot.read(endpointSettings, endpoint.id);
+    const { id = endpoint.id, path = `/${id}`, allowedVerbs, requiredPermissions } = own;
+    const isIncluded = names(include, id) || (include.includes('*') && !ONLY_WHEN_NAMED.includes(endpoint.id));
+    const isExcluded = names(exclude, id) || names(exclude, endpoint.id) || exclude.includes('*');
+    const routes = routesOf(endpoint).filter(
+      ({ method }) =>
+        (allowedVerbs?.some((verb) => verb === method) ?? true) && (method === 'GET' || own.access !== 'read-only'),
+    );
+    if (!own.enabled || own.access === 'none' || !isIncluded || isExcluded || routes.length === 0) continue;
+
+    const rival = path === '' ? 'the index' : byPath.get(path)?.id;
+    if (rival) {
+      throw new SettingsError(`${id} has the same path as ${rival}; set management.endpoints.${endpoint.id}.path`);
+    }
+    const toRead =
+      requiredPermissions ?? (OPEN.includes(endpoint.id) ? 'none' : (endpoint.permissions ?? 'restricted'));
+    byPath.set(path, { endpoint, id, path, routes, toRead, toWrite: requiredPermissions ?? 'full' });
+  }
+  return [...byPath.values()];
+}
+
+/** The ids that must not be served without a guard. The lists count too, because endpoints may be added later. */
+export function needingGuard(exposed: readonly Exposed[], snapshot: Snapshot): string[] {
+  const { include, exclude } = snapshot.read(webSettings);
+  if (exclude.includes('*')) return [];
+  const isOpen = (id: string): boolean =>
+    names(OPEN, id) || exposed.some((each) => names([id], each.id) && OPEN.includes(each.endpoint.id));
+  const listed = include.filter((id) => !isOpen(id) && !names(exclude, id));
+  if (listed.length > 0) return listed;
+  return exposed.filter((each) => each.toRead !== 'none' || !OPEN.includes(each.endpoint.id)).map(({ id }) => id);
+}
+
+function names(list: readonly string[], id: string): boolean {
+  return list.some((each) => squashed(each) === squashed(id));
+}

@@ -1,0 +1,19 @@
+/**
+ * The libraries that are loaded only when something needs them. Each is a plain `require` of a fixed name, which is the
+ * one form that is synchronous, that bundlers follow, and that Jest understands. The package is built as CommonJS.
+ */
+export const lazy = {
+  yaml: (): typeof import('yaml') => require('yaml'),
+  jsonc: (): typeof import('jsonc-parser') => require('jsonc-parser'),
+  glob: (): typeof import('tinyglobby') => require('tinyglobby'),
+  winston: (): typeof import('winston') => require('winston'),
+  express: (): typeof import('express') => require('express'),
+  consolePage: (): string => require('../../dist/lib/console-page.js'),
+  sdk: (): typeof import('@opentelemetry/sdk-node') => require('@opentelemetry/sdk-node'),
+  core: (): typeof import('@opentelemetry/core') => require('@opentelemetry/core'),
+  resources: (): typeof import('@opentelemetry/resources') => require('@opentelemetry/resources'),
+  metrics: (): typeof import('@opentelemetry/sdk-metrics') => require('@opentelemetry/sdk-metrics'),
+  b3: (): typeof import('@opentelemetry/propagator-b3') => require('@opentelemetry/propagator-b3'),
+  prometheus: (): typeof import('@opentelemetry/exporter-prometheus') => require('@opentelemetry/exporter-prometheus'),
+  zipkin: (): typeof import('@opentelemetry/exporter-zipkin') => require('@opentelemetry/exporter-zipkin'),
+};
