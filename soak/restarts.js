@@ -2,10 +2,10 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { freePorts } from '../test/support/free-ports.js';
 import { Load } from './restart-load.js';
 import { sleep, until } from './wait.js';
 
@@ -27,14 +27,6 @@ listen shop
   timeout check 5s
 ${ports.map((port) => `  server s${port} 127.0.0.1:${port} check inter 100ms fall 1 rise 1`).join('\n')}
 `;
-
-async function freePorts(count) {
-  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
-  await Promise.all(servers.map((server) => once(server, 'listening')));
-  const ports = servers.map((server) => server.address().port);
-  await Promise.all(servers.map((server) => once(server.close(), 'close')));
-  return ports;
-}
 
 export async function restarts(count, haproxy = 'haproxy') {
   const folder = mkdtempSync(join(tmpdir(), 'steelcap-restarts-'));

@@ -89,9 +89,15 @@ export function jsonOf({ text }: Answer): unknown {
   }
 }
 
-/** Names the server and the status, and for a 400 the reason, which both registries give as a line of text. */
-export function refusal(url: string, { status, text }: Answer): Error {
-  return new Error(
-    `${new URL(url).origin} answered ${status}${status === 400 ? `: ${text.slice(0, 200).trim()}` : ''}`,
-  );
+/**
+ * Names the server, the status and the reason.
+ *
+ * @param reason By default that of a 400, which both registries give as a line of text.
+ */
+export function refusal(url: string, { status, text }: Answer, reason = status === 400 ? text : ''): Error {
+  const line = reason
+    .slice(0, 200)
+    .replace(/\p{Cc}+/gu, ' ')
+    .trim();
+  return new Error(`${new URL(url).origin} answered ${status}${line && `: ${line}`}`);
 }

@@ -35,7 +35,7 @@ export const staticSettings = defineSection({
       aliases: ['Discovery.Services.**'],
       type: text,
       description:
-        "Each service's URLs, as a list or in Spring's or Steeltoe's [long form](discovery.md#a-static-list).",
+        "Each service's URLs, as a list or in Spring's or Steeltoe's [long form](../guides/discovery.md#a-static-list).",
     },
   },
 });

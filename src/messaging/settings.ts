@@ -143,6 +143,21 @@ export const messagingSettings = defineSection({
       fixed: true,
       description: 'The most messages that may wait for it, for each queue or destination.',
     },
+    maxDeliveries: {
+      key: 'max-deliveries',
+      type: integer(4),
+      default: 10,
+      fixed: true,
+      description:
+        "The unfinished deliveries from a quorum queue after which a message is a dead letter. Keep it below the queue's delivery limit.",
+    },
+    consumerTimeoutMs: {
+      key: 'consumer-timeout',
+      type: duration(1),
+      default: 1_800_000,
+      fixed: true,
+      description: "The broker's `consumer_timeout`. Prefetching stops when a message has waited a sixth of it.",
+    },
   },
 });
 

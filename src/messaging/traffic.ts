@@ -7,7 +7,8 @@ import type { Connection } from './connection/connection.js';
 import type { Link } from './connection/link.js';
 import type { Topology } from './connection/topology.js';
 import { Consumer, type Source } from './consuming/consumer.js';
-import { type Outcomes, processor } from './consuming/processing.js';
+import { propertiesOfCopy } from './consuming/copies.js';
+import { type Forward, type Outcomes, processor } from './consuming/processing.js';
 import type { Host } from './host.js';
 import { Publisher } from './publishing/publisher.js';
 import { listenerSettings, messagingSettings } from './settings.js';
@@ -70,17 +71,20 @@ export class Traffic {
     const counts = this.outcomes.get(name) ?? { acknowledged: 0, retried: 0, rejected: 0 };
     this.outcomes.set(name, counts);
 
-    const process = processor(
-      {
-        ...{ ...intake, handler, config, counts },
-        forward: (queue, ...message) => this.publisher(queue, { queues: [{ name: queue }] }).send(queue, ...message),
-      },
-      this.host,
-      this.clock,
-      this.log,
-    );
+    const { maxDeliveries, consumerTimeoutMs } = this.host.settings.read(messagingSettings);
+    const forward: Forward = (queue, ...message) =>
+      this.publisher(queue, { queues: [{ name: queue }] }).send(queue, ...message);
+    const use = { ...intake, handler, config, maxDeliveries, counts, forward };
     this.#consuming ??= this.connect();
-    const consumer = new Consumer(this.#consuming, intake, config, process);
+    const consumer = new Consumer(
+      this.#consuming,
+      intake,
+      { ...config, maxDeliveries, consumerTimeoutMs },
+      {
+        process: processor(use, this.host, this.clock, this.log),
+        sendBack: async (message) => forward(name, message.content, propertiesOfCopy(message)),
+      },
+    );
     this.#consumers.add(consumer);
     return {
       ready: () => consumer.ready(),

@@ -3,8 +3,9 @@ import { MAX_WATCHES } from '../../src/discovery/consul/consul.js';
 import { readEntries } from '../../src/discovery/consul/entries.js';
 import { startDiscovery } from '../../src/discovery/discovery.js';
 import { FakeClock } from '../support/clock.js';
-import { fakeConsul } from '../support/consul.js';
+import { fakeConsul, POWERLESS_TOKEN } from '../support/consul.js';
 import { discovering } from '../support/discovery.js';
+import { write } from '../support/folder.js';
 import { run } from '../support/script.js';
 import { peer, serve } from '../support/service.js';
 
@@ -21,7 +22,7 @@ async function agent() {
 test('by default the agent is asked to check the health endpoint', async () => {
   const { config, registrations, requests } = await agent();
   const { url } = await discovering({ consul: config, 'spring.application.instance_id': '7' });
-  expect(requests[0]!.url).toBe('/v1/agent/service/register?replace-existing-checks=true');
+  expect(requests[0]!.url).toBe('/v1/agent/service/register');
   expect(registrations()[0].Check).toEqual({
     ...{ CheckID: 'service:shop-7', Status: 'passing', HTTP: `${url}/actuator/health`, Interval: '10000ms' },
     ...{ Timeout: '10000ms', TLSSkipVerify: false, DeregisterCriticalServiceAfter: '1800000ms' },
@@ -81,6 +82,100 @@ test.each([
   expect(registrations()).toHaveLength(1);
   await clock.advance(1);
   expect(registrations()).toHaveLength(2);
+});
+
+/** A registered service whose settings the test can change. */
+async function changeable(discovery = {}) {
+  const consul = await agent();
+  const service = await discovering(
+    {
+      consul: { ...consul.config, discovery: { instanceId: 'one', ...discovery } },
+    },
+    {},
+    { 'application.properties': '' },
+  );
+  let lines = '';
+  const ask = (path: string, method = 'GET') =>
+    fetch(`${consul.url}/v1/${path}`, { method, headers: { 'x-consul-token': 'acl' } });
+  return {
+    ...{ ...consul, ...service, ask },
+    async set(key: string, value: string) {
+      lines += `consul.discovery.${key}=${value}\n`;
+      write(service.root, { 'application.properties': lines });
+      await service.operator.post('/actuator/refresh').expect(200);
+    },
+    checks: async () =>
+      ((await (await ask('health/service/shop')).json()) as any)[0].Checks.map(({ CheckID }: any) => CheckID),
+  };
+}
+
+test.each([{}, { 'heartbeat.enabled': true }])(
+  'with %j, maintenance outlasts a 500 and a new tag',
+  async (discovery) => {
+    const { ask, set, checks, clock, failures, registrations } = await changeable(discovery);
+    await ask('agent/service/maintenance/one?enable=true', 'PUT');
+    failures.push('No cluster leader');
+    await clock.advance(20_000);
+    await set('tags', 'v2');
+    await clock.advance(20_000);
+    expect(registrations().map(({ Tags = [] }) => Tags)).toEqual([[], [], ['v2']]);
+    expect(await checks()).toEqual(['serfHealth', 'service:one', '_service_maintenance:one']);
+  },
+);
+
+test('a check that is turned off or changes its kind is removed, and maintenance is not', async () => {
+  const { ask, set, checks, clock, requests } = await changeable();
+  await ask('agent/service/maintenance/one?enable=true', 'PUT');
+  await set('heartbeat.enabled', 'true');
+  await clock.advance(10_000);
+  expect(requests.slice(-2).map(({ url }) => url)).toEqual([
+    '/v1/agent/check/deregister/service:one',
+    '/v1/agent/service/register',
+  ]);
+  await set('registerHealthCheck', 'false');
+  await clock.advance(20_000);
+  expect(await checks()).toEqual(['serfHealth', '_service_maintenance:one']);
+});
+
+test('a service without a check removes the one that an earlier process left under its id', async () => {
+  const { config, checks } = await changeable();
+  await discovering({ consul: { ...config, discovery: { instanceId: 'one', registerHealthCheck: false } } });
+  expect(await checks()).toEqual(['serfHealth']);
+});
+
+test('an unknown token is refused with the reason, for registering, lookups and the list', async () => {
+  const { config } = await agent();
+  const { discovery, logged, management } = await discovering({
+    consul: { ...config, token: 'hunter2', 'discovery.failFast': false },
+  });
+  await Promise.all([discovery.instances('orders'), discovery.services()]);
+  for (const what of ['Registering', 'Looking up', 'Listing'])
+    expect(await logged()).toMatch(new RegExp(`${what}.* answered 403: ACL not found`));
+  expect((await management.checkHealth()).components.consul!.details!.error).toContain('403: ACL not found');
+});
+
+test.each([
+  [500, 'No cluster leader\n', /500: No cluster leader\)/],
+  [403, `hunter2\nor sesame or ${btoa('ann:sesame')}`, /403: \*{6} or \*{6} or \*{6}\)/],
+  [502, '<html>Bad Gateway</html>', /502\)/],
+])('the reason for a %i is one line, with no credential and no page', async (status, text, expected) => {
+  const { port } = await peer((_, response) => response.writeHead(status).end(text));
+  const consul = { host: '127.0.0.1', port, token: 'hunter2', username: 'ann', password: 'sesame' };
+  await expect(discovering({ consul })).rejects.toThrow(expected);
+});
+
+test('a token from which instances are hidden gets one warning', async () => {
+  const { config, ask, requests } = await changeable();
+  const { urlsOf, logged, clock } = await discovering({
+    consul: { ...config, token: POWERLESS_TOKEN, 'discovery.register': false },
+  });
+  expect(await urlsOf('shop')).toEqual([]);
+  await ask('agent/service/maintenance/one?enable=true', 'PUT');
+  await until(async () => {
+    await clock.advance(200);
+    expect(requests.filter(({ url }) => url.includes('health/service/shop'))).toHaveLength(3);
+  });
+  expect((await logged()).match(/Consul hides instances of shop/g)).toHaveLength(1);
 });
 
 test('it can stay listed when it closes', async () => {

@@ -117,6 +117,17 @@ describe(realUrl ? 'a real Consul agent' : 'a STAND-IN for Consul (set TEST_CONS
     });
   });
 
+  it('keeps an instance in maintenance when it registers again', async () => {
+    const settings = { serviceName: uniqueName(), instanceId: uniqueName() };
+    const { portsOf } = await service(settings);
+    await agent('PUT', `agent/service/maintenance/${settings.instanceId}?enable=true`);
+    await service({ ...settings, tags: ['v2'] });
+    await eventually(async () => (await entries(settings.serviceName))[0].Service.Tags).toEqual(['v2']);
+    expect(await portsOf(settings.serviceName)).toEqual([]);
+    await agent('PUT', `agent/service/maintenance/${settings.instanceId}?enable=false`);
+    await eventually(() => portsOf(settings.serviceName)).toHaveLength(1);
+  });
+
   it('fails a TTL check whose reports stop', async () => {
     const { name, link } = await service({ heartbeat });
     link.set('refuse');

@@ -1,9 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { RejectMessageError } from '../../entries/messaging.js';
+import { exactHeaders, rememberFrames } from '../../src/messaging/connection/exact-headers.js';
 import { numbers } from '../support/logs.js';
 import { application, run, start } from '../support/script.js';
+import { peer } from '../support/service.js';
 import { eventually } from './support/eventually.js';
 import { uniqueName, useBroker } from './support/messaging.js';
 
@@ -277,6 +280,179 @@ describe('consuming', () => {
     expect(await worker.logged()).toMatch(
       new RegExp(`\\[worker,${traceId},.* traced\\n.*\\[worker,(?!${traceId})\\w{32},.* alone`),
     );
+  });
+});
+
+describe('a copy of a message', () => {
+  it('keeps the type and the digits of each number in its headers, through retries and as a dead letter', async () => {
+    const [{ messaging }, name, channel] = [await service(), uniqueName(), await bare()];
+    const typed = (type: string, value: unknown) => ({ '!': type, value });
+    const long = typed('int64', 1234567890123456789n);
+    const headers = {
+      ...Object.fromEntries(
+        ['int8', 'uint8', 'int16', 'uint16', 'int32', 'uint32', 'float', 'double'].map((type) => [
+          type,
+          typed(type, 1),
+        ]),
+      ),
+      ...{ text: 'é', flag: true, nothing: null, bytes: Buffer.from([255]) },
+      ...{ price: typed('decimal', { places: 2, digits: 5 }), long, small: typed('int64', -1n) },
+      ...{ at: typed('timestamp', 2n ** 63n + 1n), nested: { list: ['a', long, { long }] } },
+      odd: typed('table', { '!': 'x', long }),
+    };
+    await messaging
+      .queue(name)
+      .consume(() => Promise.reject(new Error('no')), quickly)
+      .ready();
+    channel.sendToQueue(name, Buffer.from('x'), { headers, contentType: 'text/plain', contentEncoding: 'utf-8' });
+
+    rememberFrames(channel.connection);
+    const dead: any[] = [];
+    await channel.assertQueue(`${name}.dlq`);
+    await channel.consume(`${name}.dlq`, (message) => dead.push(exactHeaders(message!.properties.headers!)));
+    await eventually(() => dead).toMatchObject([headers]);
+  });
+});
+
+describe('a quorum queue with a delivery limit', () => {
+  const quorum = async (name: string, limit: number) =>
+    (await bare()).assertQueue(name, { arguments: { 'x-queue-type': 'quorum', 'x-delivery-limit': limit } });
+
+  it('loses none of 300 messages to one that crashes the process, and keeps that one', async () => {
+    const [{ messaging }, name, channel] = [await service(), uniqueName(), await bare()];
+    await quorum(name, 20);
+    await channel.assertQueue(`${name}.dlq`);
+    const all = numbers(300);
+    await Promise.all(all.toSpliced(51, 0, -1).map((n) => messaging.queue(name).send(n)));
+    const cwd = application({
+      'worker.js': `import { appendFileSync } from 'node:fs';
+        import { createManagement } from 'steelcap';
+        import { createMessaging } from 'steelcap/messaging';
+        const handle = async (n) => {
+          await new Promise(setImmediate);
+          if (n < 0) process.kill(process.pid, 'SIGKILL');
+          appendFileSync('handled', n + '\\n');
+        };
+        createMessaging(createManagement()).queue('${name}').consume(handle, { maxConcurrent: 5 });`,
+      handled: '',
+    });
+    let [crashes, isAlive] = [0, false];
+    const supervised = async () => {
+      if (!isAlive) {
+        isAlive = true;
+        void start(['worker.js'], { cwd, env: { SPRING_RABBITMQ_ADDRESSES: broker.url } }).ended.then(() => {
+          [crashes, isAlive] = [crashes + 1, false];
+        });
+      }
+      const handled = new Set(readFileSync(join(cwd, 'handled'), 'utf8').split('\n').map(Number));
+      return [all.filter((n) => !handled.has(n)).length, (await channel.checkQueue(`${name}.dlq`)).messageCount];
+    };
+    await expect.poll(supervised, { timeout: 90_000, interval: 50 }).toEqual([0, 1]);
+    expect(crashes).toBeLessThan(20);
+    const [dead] = await drain(`${name}.dlq`, 1);
+    expect([dead.body, dead.headers['x-exception-message']]).toEqual(['-1', expect.stringContaining('10 times')]);
+    expect(dead.headers).not.toHaveProperty('x-delivery-count');
+  }, 120_000);
+
+  it('keeps a message that the dead-letter queue refuses for longer than the limit would allow', async () => {
+    const [{ messaging, operator }, name, channel] = [await service(), uniqueName(), await bare()];
+    await quorum(name, 1);
+    await channel.assertQueue(`${name}.dlq`, { maxLength: 0, overflow: 'reject-publish' } as any);
+    await messaging.queue(name).send('stuck');
+    messaging.queue(name).consume(() => Promise.reject(new RejectMessageError()));
+    const refusals = async () =>
+      (await operator.get('/actuator/metrics/rabbitmq.failed_to_publish')).body.measurements[0].value;
+    await eventually(refusals).toBeGreaterThan(2);
+    await channel.deleteQueue(`${name}.dlq`);
+    expect(await drain(`${name}.dlq`, 1)).toMatchObject([{ body: 'stuck' }]);
+  });
+});
+
+describe("the broker's consumer timeout", () => {
+  // A channel reads these when it opens.
+  const setTimeoutOfBroker = (timeoutMs: number, tickMs: number) =>
+    broker.control(
+      'eval',
+      `application:set_env([{rabbit, [{consumer_timeout, ${timeoutMs}}, {channel_tick_interval, ${tickMs}}]}]).`,
+    );
+  beforeAll(() => setTimeoutOfBroker(3000, 100));
+  afterAll(() => setTimeoutOfBroker(1_800_000, 60_000));
+
+  it('is not reached by a backlog of slow messages, which come once each and in order', async () => {
+    const [{ messaging, logged }, name] = [
+      await service({ 'management.messaging.consumer-timeout': '3s' }),
+      uniqueName(),
+    ];
+    const [queue, topic] = [messaging.queue<number>(name), messaging.destination<number>(name)];
+    const [all, worked, heard] = [numbers(40), [] as number[], [] as number[]];
+    await Promise.all(all.map((n) => queue.send(n)));
+    await topic.subscribe((n) => sleep(100).then(() => heard.push(n))).ready();
+    queue.consume((n) => sleep(100).then(() => worked.push(n)));
+    await Promise.all(all.map((n) => topic.publish(n)));
+    await eventually(() => [worked, heard]).toEqual([all, all]);
+    expect(await logged()).toContain('prefetch goes from 250 to 1');
+    expect(await logged()).not.toMatch(/failed|outlasted/);
+  });
+
+  it('is named, with its cure, when one handler outlasts it', async () => {
+    const [{ messaging, logged }, name, { open, opened }] = [await service(), uniqueName(), gate()];
+    await messaging.queue(name).send(1);
+    messaging.queue(name).consume(() => opened);
+    await eventually(logged).toContain("raise the broker's consumer_timeout");
+    open();
+  });
+});
+
+describe('context', () => {
+  it('gives each attempt its own request cache and log fields', async () => {
+    const [{ messaging, management, logged }, name] = [await service(), uniqueName()];
+    const load = vi.fn(async () => load.mock.calls.length);
+    const cached = management.command('load', load, { cacheKey: () => 'same' });
+    const [topic, seen] = [messaging.destination<string>(name), [] as unknown[]];
+    const handler = async (text: string, { attempt }: { attempt: number }) => {
+      management.logger('jobs').info(`starting ${text}`);
+      management.logContext({ owner: text });
+      seen.push([text, await cached(undefined), await cached(undefined)].join());
+      if (text === 'a' && attempt === 1) throw new Error('no');
+    };
+    await topic.subscribe(handler, quickly).ready();
+    await Promise.all(['a', 'b'].map((text) => topic.publish(text)));
+    await eventually(() => seen).toEqual(['a,1,1', 'a,2,2', 'b,3,3']);
+    expect(await logged()).toMatch(/tried again.*owner/);
+    expect(await logged()).not.toMatch(/starting.*owner/);
+  });
+
+  it('gives spans the attributes of the semantic conventions', async () => {
+    const [zipkin, name] = [await peer(), uniqueName()];
+    const { messaging, management, app, stranger, link } = await service({
+      'management.zipkin.tracing.endpoint': `${zipkin.url}/api/v2/spans`,
+    });
+    const queue = messaging.queue(name, { beforeSend: (message) => void Object.assign(message, { id: 'm1' }) });
+    app.post('/', async (_: any, response: any) => {
+      await queue.send(1);
+      response.json(await queue.send('x'.repeat(2 ** 24 + 1)).catch(() => 0));
+    });
+    await stranger.post('/').expect(200);
+    const attempts: number[] = [];
+    queue.consume((_, { attempt }) => attempts.push(attempt) < 2 && Promise.reject(new RangeError('no')), quickly);
+    await eventually(() => attempts).toEqual([1, 2]);
+    await management.close();
+
+    const spans = zipkin.requests.flatMap(({ body }) => JSON.parse(body)).filter((span) => span.name.endsWith(name));
+    const tagsOf = (operation: string) => ({
+      ...{ 'messaging.system': 'rabbitmq', 'messaging.destination.name': name, 'messaging.message.id': 'm1' },
+      ...{ 'messaging.operation.name': operation, 'messaging.operation.type': operation },
+      ...{ 'server.address': '127.0.0.1', 'server.port': String(link.port) },
+      'messaging.rabbitmq.destination.routing_key': name,
+    });
+    const processed = (tag: string) => ({ ...tagsOf('process'), 'messaging.rabbitmq.message.delivery_tag': tag });
+    expect(spans.map(({ tags }) => tags)).toMatchObject([
+      tagsOf('send'),
+      tagsOf('send'),
+      processed('1'),
+      processed('2'),
+    ]);
+    expect(spans.map(({ tags }) => tags['error.type'])).toEqual([undefined, 'refused', 'RangeError', undefined]);
   });
 });
 

@@ -56,11 +56,12 @@ test('a dead letter carries 1000 characters of its reason', async () => {
     deadLetters: 'q.dlq',
     counts: {},
     config: { maxAttempts: 1 },
+    maxDeliveries: 10,
     forward,
     handler,
   };
   const process = processor(use as any, management, new FakeClock(), management.logger('test'));
-  await process({ message: { content: Buffer.from('x'), properties: {}, fields: {} } } as any);
+  await process({ message: { content: Buffer.from('x'), properties: {}, fields: {} }, broker: {} } as any);
   expect(forward.mock.lastCall?.[2].headers['x-exception-message']).toBe('x'.repeat(1000));
 });
 

@@ -95,6 +95,8 @@ describe('the flight recorder', () => {
     controller.abort();
     await request;
     await expect.poll(heard).toEqual(['slow debug']);
+    // Closing would wait for the handler.
+    for (const release of held) release();
   });
 
   test.each([

@@ -131,6 +131,7 @@ test('the waits between attempts grow up to their limit', async () => {
         forward,
         counts: { acknowledged: 0, retried: 0, rejected: 0 },
       },
+      maxDeliveries: 10,
       config: { prefetch: 1, maxConcurrent: 1, maxAttempts: 5, delayMs: 1000, multiplier: 2, maxDelayMs: 5000 },
       handler: () => Promise.reject(times.push(clock.now() - 1000)),
     },
@@ -139,7 +140,7 @@ test('the waits between attempts grow up to their limit', async () => {
     management.logger('test'),
   );
   const message = { content: Buffer.from('x'), properties: {}, fields: {} } as any;
-  const done = process({ message, signal: new AbortController().signal, stepAside() {} });
+  const done = process({ broker: {}, message, signal: new AbortController().signal, stepAside() {} });
   await clock.advance(60_000);
   expect([await done, times, forward.mock.calls.length]).toEqual([true, [0, 1000, 3000, 7000, 12_000], 1]);
 });

@@ -1,5 +1,5 @@
 import { EventEmitter, once } from 'node:events';
-import { createServer, type IncomingMessage } from 'node:http';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 
 const SERVICE_FIELDS = ['ID', 'Name', 'Address', 'Port', 'Tags', 'Meta', 'Check'];
@@ -13,6 +13,7 @@ const CHECK_FIELDS = [
   'Timeout',
   'TLSSkipVerify',
 ];
+export const POWERLESS_TOKEN = 'powerless';
 const UNIT_MS: any = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
 
 class Refusal extends Error {
@@ -61,11 +62,16 @@ function checkRegistration(service: any) {
     if (field in Check) durationMs(Check[field]);
 }
 
-/** A stand-in for a Consul agent with ACLs. It runs its checks, blocks its queries, and refuses whatever it does not know. */
+/**
+ * A stand-in for a Consul agent with ACLs. It runs its checks, blocks its queries, and refuses whatever it does not know.
+ * `POWERLESS_TOKEN` exists, but may do nothing.
+ */
 export async function fakeConsul(token: string) {
   const services = new Map<string, any>();
   const changes = new EventEmitter().setMaxListeners(0);
   const requests: { method: string; url: string; headers: any; body: any }[] = [];
+  /** Each fails one of the next requests, with its text. */
+  const failures: string[] = [];
   let index = 100;
   const changed = () => changes.emit('change', ++index);
 
@@ -79,7 +85,7 @@ export async function fakeConsul(token: string) {
     const { TTL, HTTP, Interval } = service.Check;
     const run = async () => {
       const { status } = await fetch(HTTP).catch(() => ({ status: 0 }));
-      if (services.get(service.ID) !== service) return;
+      if (services.get(service.ID) !== service || !service.Check) return;
       setStatus(service, status >= 200 && status < 300 ? 'passing' : status === 429 ? 'warning' : 'critical');
       arm(service);
     };
@@ -94,25 +100,54 @@ export async function fakeConsul(token: string) {
     if (wasThere) changed();
     return wasThere;
   };
-  const entryOf = ({ ID, Name, Address = '', Port, Tags = null, Meta = null, Check, status, output }: any) => ({
+  const entryOf = ({
+    ID,
+    Name,
+    Address = '',
+    Port,
+    Tags = null,
+    Meta = null,
+    Check,
+    status,
+    output,
+    isInMaintenance,
+  }: any) => ({
     Node: { Node: 'agent', Address: '127.0.0.1' },
     Service: { ID, Service: Name, Address, Port, Tags, Meta },
     Checks: [
       { CheckID: 'serfHealth', Status: 'passing' },
       ...(Check ? [{ CheckID: `service:${ID}`, Status: status, Output: output }] : []),
+      ...(isInMaintenance ? [{ CheckID: `_service_maintenance:${ID}`, Status: 'critical' }] : []),
     ],
   });
 
   const routes: Record<string, (id: string, query: URLSearchParams, body: any, mayRead: boolean) => unknown> = {
-    'PUT agent/service/register'(_, __, body) {
+    'PUT agent/service/register'(_, query, body) {
       checkRegistration(body);
       const service = { ID: body.Name, ...body, status: body.Check ? (body.Check.Status ?? 'critical') : 'passing' };
+      // Checks outlive a new registration unless it says otherwise, and maintenance is one of them.
+      const old = query.has('replace-existing-checks') ? undefined : services.get(service.ID);
+      service.isInMaintenance = old?.isInMaintenance;
+      if (old?.Check && !service.Check) Object.assign(service, { Check: old.Check, status: old.status });
       remove(service.ID);
       services.set(service.ID, service);
       if (service.Check) arm(service);
       changed();
     },
     'PUT agent/service/deregister/': (id) => check(remove(id), 'Unknown service ID', 404),
+    'PUT agent/service/maintenance/'(id, query) {
+      check(services.has(id), 'Unknown service ID', 404);
+      check(['true', 'false'].includes(query.get('enable')!), 'Missing value for enable');
+      services.get(id).isInMaintenance = query.get('enable') === 'true';
+      changed();
+    },
+    'PUT agent/check/deregister/'(id) {
+      const service = services.get(id.replace(/^service:/, ''));
+      check(service?.Check && id.startsWith('service:'), 'Unknown check ID', 404);
+      clearTimeout(service.timer);
+      Object.assign(service, { Check: undefined, status: 'passing' });
+      changed();
+    },
     'PUT agent/check/update/'(id, _, { Status, Output }) {
       const service = services.get(id.replace(/^service:/, ''));
       check(service?.Check?.TTL && id.startsWith('service:'), 'Unknown check ID', 404);
@@ -120,12 +155,14 @@ export async function fakeConsul(token: string) {
       setStatus(service, Status, Output);
       arm(service);
     },
-    'GET agent/service/'(id) {
+    'GET agent/service/'(id, _, __, mayRead) {
       check(services.has(id), 'unknown service ID', 404);
+      check(mayRead, 'Permission denied', 403);
       return entryOf(services.get(id)).Service;
     },
     'GET status/leader': () => '127.0.0.1:8300',
-    'GET catalog/services': () => Object.fromEntries([...services.values()].map(({ Name, Tags = [] }) => [Name, Tags])),
+    'GET catalog/services': (_, __, ___, mayRead) =>
+      Object.fromEntries((mayRead ? [...services.values()] : []).map(({ Name, Tags = [] }) => [Name, Tags])),
     async 'GET health/service/'(name, query, _, mayRead) {
       check([null, 'dc1'].includes(query.get('dc')), 'No path to datacenter', 500);
       if (Number(query.get('index')) >= index) {
@@ -133,15 +170,15 @@ export async function fakeConsul(token: string) {
           () => {},
         );
       }
-      const isWanted = ({ Name, Tags = [], status }: any) =>
+      const isWanted = ({ Name, Tags = [], status, isInMaintenance }: any) =>
         Name.toLowerCase() === name.toLowerCase() &&
         query.getAll('tag').every((tag) => Tags.includes(tag)) &&
-        (!query.has('passing') || status === 'passing');
+        (!query.has('passing') || (status === 'passing' && !isInMaintenance));
       return mayRead ? [...services.values()].filter(isWanted).map(entryOf) : [];
     },
   };
 
-  const answer = async (request: IncomingMessage) => {
+  const answer = async (request: IncomingMessage, response: ServerResponse) => {
     const { method = '', url = '', headers } = request;
     const body = JSON.parse(Buffer.concat(await request.toArray()).toString() || 'null');
     requests.push({ method, url, headers, body });
@@ -151,12 +188,20 @@ export async function fakeConsul(token: string) {
     const call = `${method} ${pathname.replace(/^\/v1\//, '')}`;
     const route = Object.keys(routes).find((each) => (each.endsWith('/') ? call.startsWith(each) : call === each));
     check(route, 'No such path', 405);
-    const isKnown = headers['x-consul-token'] === token;
-    check(isKnown || method === 'GET', 'Permission denied', 403);
-    return routes[route]!(decodeURIComponent(call.slice(route.length)), searchParams, body, isKnown);
+    const given = headers['x-consul-token'];
+    // Anyone may ask for the leader. No token at all is the anonymous one, which is not told what is hidden from it.
+    check(
+      !given || given === token || given === POWERLESS_TOKEN || route === 'GET status/leader',
+      'ACL not found',
+      403,
+    );
+    check(given === token || method === 'GET', 'Permission denied', 403);
+    if (given === POWERLESS_TOKEN && services.size > 0) response.setHeader('x-consul-results-filtered-by-acls', 'true');
+    check(failures.length === 0, failures.pop()!, 500);
+    return routes[route]!(decodeURIComponent(call.slice(route.length)), searchParams, body, given === token);
   };
   const server = createServer((request, response) =>
-    answer(request).then(
+    answer(request, response).then(
       (result) => response.setHeader('x-consul-index', index).end(JSON.stringify(result)),
       ({ status = 500, message }) => response.writeHead(status).end(message),
     ),
@@ -174,5 +219,5 @@ export async function fakeConsul(token: string) {
     forget();
     await new Promise((resolve) => server.close(resolve).closeAllConnections());
   };
-  return { url: `http://127.0.0.1:${port}`, port, requests, forget, stop };
+  return { url: `http://127.0.0.1:${port}`, port, requests, failures, forget, stop };
 }

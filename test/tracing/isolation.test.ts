@@ -5,6 +5,7 @@ import { propagation } from '@opentelemetry/api';
 import fc from 'fast-check';
 import { Agent, fetch as undiciFetch, request as undiciRequest } from 'undici';
 import { expect, onTestFinished, test } from 'vitest';
+import { traceProcess } from '../../src/messaging/spans.js';
 import { start, TRACE } from '../support/adoption.js';
 import { numbers } from '../support/logs.js';
 import { peer, serve } from '../support/service.js';
@@ -184,3 +185,17 @@ test.each([
     expect(traced.length).toBeGreaterThanOrEqual(2);
   },
 );
+
+test("what a message's handler leaves running has neither that message's cache nor its baggage", async () => {
+  const { management } = await serve();
+  let value = 0;
+  const next = management.command('next', () => ++value, { cacheKey: () => 'same' });
+  const look = async () => [await next(), propagation.getActiveBaggage()?.getEntry('a')?.value];
+  const message: any = { fields: {}, properties: { headers: { baggage: 'a=1' } } };
+  const handle = async () => [await look(), AsyncResource.bind(look)] as const;
+  const [during, later] = await traceProcess(management, { name: 'q', broker: {} as any }, message, handle);
+  expect([during, await later()]).toEqual([
+    [1, '1'],
+    [2, undefined],
+  ]);
+});

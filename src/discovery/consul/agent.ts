@@ -2,6 +2,7 @@ import { credentialOf } from '../../cloudfoundry/bindings.js';
 import { SettingsError } from '../../config/settings-error.js';
 import { host as hostType, url as urlType } from '../../config/value-types.js';
 import { basicAuthorization, originOf, splitCredentials, withoutSlash } from '../../support/http-url.js';
+import { MASK } from '../../support/secrets.js';
 import type { Surroundings } from '../backend.js';
 import { type Answer, refusal, send } from '../http.js';
 import { consulSettings } from './settings.js';
@@ -48,9 +49,26 @@ export function consulAgent(surroundings: Surroundings): Ask {
       // The agent adds up to a sixteenth to a wait.
       ...{ connectMs: CONNECT_MS, readMs: READ_MS + Math.ceil((waitMs * 17) / 16) },
     });
-    if (answer.status !== 200 && !accepts?.includes(answer.status)) throw refusal(url, answer);
-    return answer;
+    if (answer.status === 200 || accepts?.includes(answer.status)) return answer;
+    throw refusal(url, answer, reasonOf(answer, [token, ...credentialsIn(headers.authorization)]));
   };
+}
+
+/** The agent explains each refusal in plain text. A page is a proxy's, and either might quote what it was sent. */
+function reasonOf({ text }: Answer, secrets: readonly (string | undefined)[]): string {
+  if (/^\s*</.test(text)) return '';
+  return secrets.reduce<string>((rest, secret) => (secret ? rest.replaceAll(secret, MASK) : rest), text);
+}
+
+/** A Basic header's credentials as they travel, and its password. */
+function credentialsIn(authorization = ''): string[] {
+  const encoded = authorization.replace('Basic ', '');
+  return [
+    encoded,
+    Buffer.from(encoded, 'base64')
+      .toString()
+      .replace(/^[^:]*:/, ''),
+  ];
 }
 
 function agentUrl({ host: { settings }, binding }: Surroundings): string {

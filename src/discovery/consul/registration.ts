@@ -11,6 +11,10 @@ import { metadataOf, ownService, ttlMsOf } from './own-service.js';
 import { consulDiscoverySettings } from './settings.js';
 
 export const OWN_CHECK = 'consul';
+/** Old agents answer 500 for a check that they do not know. */
+const UNKNOWN_CHECK = [404, 500];
+
+type CheckKind = 'HTTP' | 'TTL' | 'none';
 
 /** Keeps this instance on the agent, from when the server listens until it closes. */
 export class Registration {
@@ -21,6 +25,7 @@ export class Registration {
   readonly #id: string;
   /** What the agent has, as far as we know. */
   #registered: object | undefined;
+  #checkKind: CheckKind | undefined;
   /** The end of the last registration that was sent. It may have arrived although no answer did. */
   #sent: Promise<unknown> | undefined;
   #stop: (() => void) | undefined;
@@ -100,13 +105,13 @@ export class Registration {
     if (isDeepStrictEqual(service, this.#registered) && (await this.#isStillKnown())) return;
     // Without a status, a new check fails until its first run.
     const Check = service.Check && { ...service.Check, Status: (await this.#health()).Status };
-    if (this.#leaving.signal.aborted) return;
     this.#registered = undefined;
-    const query = { 'replace-existing-checks': 'true' };
+    await this.#dropOutdatedCheck(Check ? (ttlMsOf(this.#config) ? 'TTL' : 'HTTP') : 'none');
+    if (this.#leaving.signal.aborted) return;
+    // Not with `replace-existing-checks`: maintenance is a check too, and would end. Ours is replaced by its id.
     const sent = this.ask({
       method: 'PUT',
       path: 'agent/service/register',
-      query,
       body: { ...service, Check },
       signal: this.#abort.signal,
     });
@@ -116,14 +121,24 @@ export class Registration {
     log.info(`Registered with Consul as ${this.#id}`);
   }
 
+  /** Registering removes no check, and one of another kind under the same id would go on running beside the new one. */
+  async #dropOutdatedCheck(kind: CheckKind): Promise<void> {
+    // An earlier process with our id may have left one.
+    const isOutdated = this.#checkKind ? ![kind, 'none'].includes(this.#checkKind) : kind === 'none';
+    if (isOutdated && !this.#leaving.signal.aborted) {
+      const path = `agent/check/deregister/service:${encodeURIComponent(this.#id)}`;
+      await this.ask({ method: 'PUT', path, accepts: UNKNOWN_CHECK, signal: this.#abort.signal });
+    }
+    this.#checkKind = kind;
+  }
+
   /** An agent that has restarted, or has dropped us, says so only when asked. A TTL report asks too. */
   async #isStillKnown(): Promise<boolean> {
     const id = encodeURIComponent(this.#id);
     const request = ttlMsOf(this.#config)
       ? { method: 'PUT', path: `agent/check/update/service:${id}`, body: await this.#health() }
       : { path: `agent/service/${id}` };
-    // Old agents answer 500 for a check that they do not know.
-    const { status } = await this.ask({ ...request, accepts: [404, 500], signal: this.#abort.signal });
+    const { status } = await this.ask({ ...request, accepts: UNKNOWN_CHECK, signal: this.#abort.signal });
     return status === 200;
   }
 

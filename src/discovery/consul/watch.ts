@@ -20,6 +20,7 @@ export class Watch {
   #listed: Instances | undefined;
   /** What was listed before the agent lost its memory. */
   #lost: { instances: Instances | undefined; until: number } | undefined;
+  #wasFiltered = false;
   readonly #first: Promise<void>;
   readonly #abort = new AbortController();
 
@@ -88,6 +89,13 @@ export class Watch {
       waitMs: index > 0 ? waitMs : 0,
       signal: this.#abort.signal,
     });
+    const isFiltered = answer.headers['x-consul-results-filtered-by-acls'] === 'true';
+    if (isFiltered && !this.#wasFiltered) {
+      this.surroundings.log.warn(
+        `Consul hides instances of ${this.service} from this token; give it service:read and node:read for them`,
+      );
+    }
+    this.#wasFiltered = isFiltered;
     // An index below 1 would never block.
     return {
       listed: readEntries(this.service, jsonOf(answer)),

@@ -55,7 +55,7 @@ export function destination<Payload>(
         await channel.bindQueue(own, name, keyOf(partition));
         return own;
       };
-      const source = { name: `${name}.anonymous`, topology: { exchange }, queueOn };
+      const source = { name: `${name}.anonymous`, topology: { exchange }, queueOn, isTemporary: true };
       return traffic.consume({ ...source, ...common, deadLetters: undefined }, handler, limits);
     },
   };

@@ -4,6 +4,7 @@ import { codeOf, messageOf } from '../../support/errors.js';
 import type { Host } from '../host.js';
 import { rabbitSettings } from '../settings.js';
 import type { Broker } from './brokers.js';
+import { rememberFrames } from './exact-headers.js';
 
 /** Opens one connection. An abort destroys its socket, at any time. */
 export type Dial = (broker: Broker, purpose: string, signal: AbortSignal) => Promise<ChannelModel>;
@@ -25,6 +26,7 @@ export function amqpDialer({ name, settings }: Host): Dial {
     const { stream, heartbeater } = model.connection as Handles;
     for (const handle of [stream, heartbeater?.sendTimer, heartbeater?.recvTimer]) handle?.unref();
     if (stream) gatherWrites(stream);
+    rememberFrames(model.connection);
     return model;
   };
 }

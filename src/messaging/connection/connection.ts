@@ -19,6 +19,8 @@ export function backoffMs(failures: number): number {
 /** A connection that comes back by itself, to the next node each time. */
 export class Connection {
   readonly failures: FailureReporter;
+  /** The node that it is open to, or is trying. */
+  broker: Broker;
   /** Set while it is open. */
   model: ChannelModel | undefined;
   /** Why the broker has stopped reading, while it has. */
@@ -35,6 +37,7 @@ export class Connection {
     readonly clock: Clock,
     readonly log: Reporter,
   ) {
+    this.broker = brokers[0] as Broker;
     this.failures = new FailureReporter(log, `The connection to RabbitMQ for ${purpose}`);
     // It outlives the request that happens to start it, and must not stay in that one's context.
     context.with(ROOT_CONTEXT, () => void this.#run());
@@ -71,8 +74,8 @@ export class Connection {
     const { signal } = this.#closing;
     for (let turn = 0, failures = 0; !signal.aborted; turn++, failures++) {
       this.#socket = new AbortController();
-      const broker = this.brokers[turn % this.brokers.length] as Broker;
-      const cause = await this.dial(broker, this.purpose, this.#socket.signal).then(
+      this.broker = this.brokers[turn % this.brokers.length] as Broker;
+      const cause = await this.dial(this.broker, this.purpose, this.#socket.signal).then(
         async (model) => {
           const openedAt = this.clock.now();
           const end = await this.#use(model);

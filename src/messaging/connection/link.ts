@@ -22,6 +22,7 @@ export class Link {
   channel: ConfirmChannel | undefined;
   #opened: ConfirmChannel | undefined;
   #fault: unknown;
+  #isReopening = false;
   readonly #closing = new AbortController();
 
   constructor(
@@ -40,6 +41,12 @@ export class Link {
   /** Gives the channel up for a new one, as when its queue has been deleted. */
   renew(fault: string): void {
     this.#fault = fault;
+    void this.#shut();
+  }
+
+  /** Changes the channel for a new one although nothing has failed, so with no report and no wait. */
+  reopen(): void {
+    this.#isReopening = true;
     void this.#shut();
   }
 
@@ -66,7 +73,7 @@ export class Link {
       });
       await this.#shut();
       // The end of the connection has a report of its own, and a backoff.
-      if (signal.aborted || connection.model !== model) continue;
+      if (signal.aborted || connection.model !== model || this.#isReopening) continue;
       this.failures.failed(this.#fault ?? 'its channel was closed');
       failures = connection.clock.now() - startedAt > STEADY_MS ? 0 : failures + 1;
       await pause(connection.clock, backoffMs(failures), signal);
@@ -75,7 +82,7 @@ export class Link {
 
   /** Resolves when the channel has closed. */
   async #serve(model: ChannelModel): Promise<void> {
-    this.#fault = undefined;
+    [this.#fault, this.#isReopening] = [undefined, false];
     await declare(model, this.use.topology, this.connection.log);
     const channel = await model.createConfirmChannel();
     this.#opened = channel;

@@ -21,7 +21,8 @@ export function sender<Payload>(
     const key = routingKeyOf(payload);
     publisher ??= traffic.publisher(name, topology);
     const open = publisher;
-    await traceSend(name, properties.headers, () => open.send(key, body, properties));
+    const route = { name, routingKey: key, broker: traffic.publishing.broker };
+    await traceSend(route, properties, () => open.send(key, body, properties));
   };
 }
 

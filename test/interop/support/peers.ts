@@ -25,6 +25,18 @@ export async function startAdmin(version: AdminVersion, options: { port?: number
   return startJvm(name, port, /Started AdminServer/, [...mainClass(target, 'AdminServer'), `--server.port=${port}`]);
 }
 
+const sharedAdmins = new Map<AdminVersion, Promise<Peer>>();
+
+/** The one Admin of this version that a test file's suites share. */
+export function sharedAdmin(version: AdminVersion): Promise<Peer> {
+  if (!sharedAdmins.has(version)) sharedAdmins.set(version, startAdmin(version));
+  return sharedAdmins.get(version)!;
+}
+
+export async function stopSharedAdmins(): Promise<void> {
+  await Promise.all([...sharedAdmins.values()].map(async (admin) => (await admin).stop()));
+}
+
 /** Starts a Spring Cloud Eureka server that stands alone. Pass the same `port` to restart it, with an empty registry. */
 export async function startEureka(options: { port?: number } = {}): Promise<Peer & { port: number }> {
   const target = await buildPeer('eureka');

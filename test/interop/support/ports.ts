@@ -1,16 +1,16 @@
 import { once } from 'node:events';
-import { type AddressInfo, createServer } from 'node:net';
+import { createServer } from 'node:net';
 
-const taken = new Set<number>();
+/** Each of Vitest's workers has a range of its own, below those that the system hands out, so nobody else takes one. */
+let next = 10_000 + Number(process.env.VITEST_POOL_ID ?? 0) * 2000 + (process.pid % 10) * 150;
 
 /** A free loopback port. None is given out twice, because its first owner may not be listening yet. */
 export async function freePort(): Promise<number> {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
+  const port = next++;
+  const server = createServer().listen(port, '127.0.0.1');
+  const isFree = await once(server, 'listening').then(Boolean, () => false);
+  if (!isFree) return freePort();
   await once(server.close(), 'close');
-  if (taken.has(port)) return freePort();
-  taken.add(port);
   return port;
 }
 

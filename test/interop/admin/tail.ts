@@ -1,11 +1,11 @@
 import { beforeAll, describe, expect, it } from 'vitest';
 import winston from 'winston';
 import DailyRotateFile from 'winston-daily-rotate-file';
-import { interceptPolls, openLogViewer } from './support/admin-pages.js';
-import { type Browser, launchBrowser, screenshot } from './support/browser.js';
-import { patience } from './support/eventually.js';
-import { adminVersions, type Peer, startAdmin } from './support/peers.js';
-import { type LogSetup, startNumberedLog } from './tail/numbered-log.js';
+import { interceptPolls, openLogViewer } from '../support/admin-pages.js';
+import { type Browser, launchBrowser, screenshot } from '../support/browser.js';
+import { patience } from '../support/eventually.js';
+import { adminVersions, type Peer, sharedAdmin } from '../support/peers.js';
+import { type LogSetup, startNumberedLog } from './numbered-log.js';
 
 const MAX_SIZE = 1024;
 const ownFile = { 'logging.file.name': 'app.log', 'logging.file.max-size': `${MAX_SIZE}B` };
@@ -33,8 +33,7 @@ describe.each(adminVersions)("Spring Boot Admin %s's log viewer", (version) => {
   let browser: Browser;
 
   beforeAll(async () => {
-    admin = await startAdmin(version);
-    return admin.stop;
+    admin = await sharedAdmin(version);
   });
 
   beforeAll(async () => {

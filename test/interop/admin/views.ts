@@ -2,13 +2,13 @@ import { readFileSync } from 'node:fs';
 import { availableParallelism, userInfo } from 'node:os';
 import type { Page } from 'playwright-core';
 import { beforeAll, beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
-import { download, panel, pressAndConfirm, textOf } from './admin-views/controls.js';
-import { startTangledService } from './admin-views/tangled-service.js';
-import { detectedInstanceId, gotoView, listedApplications } from './support/admin-pages.js';
-import { type Browser, launchBrowser, screenshot } from './support/browser.js';
-import { eventually, patience } from './support/eventually.js';
-import { adminVersions, type Peer, startAdmin } from './support/peers.js';
-import { type Sample, startSample } from './support/sample.js';
+import { detectedInstanceId, gotoView, listedApplications } from '../support/admin-pages.js';
+import { type Browser, launchBrowser, screenshot } from '../support/browser.js';
+import { eventually, patience } from '../support/eventually.js';
+import { adminVersions, type Peer, sharedAdmin } from '../support/peers.js';
+import { type Sample, startSample } from '../support/sample.js';
+import { download, panel, pressAndConfirm, textOf } from './controls.js';
+import { startTangledService } from './tangled-service.js';
 
 const SERVICE = 'fortune-service';
 const FORTUNES = 5;
@@ -16,7 +16,7 @@ const FORTUNES = 5;
 const NONSENSE = /NaN|undefined|Invalid date|\[object |label: |Fetching .*failed/i;
 
 const readManifest = (folder: string) =>
-  JSON.parse(readFileSync(new URL(`../../${folder}/package.json`, import.meta.url), 'utf8'));
+  JSON.parse(readFileSync(new URL(`../../../${folder}/package.json`, import.meta.url), 'utf8'));
 const manifest = readManifest('.');
 
 describe.each(adminVersions)('Spring Boot Admin %s', (version) => {
@@ -25,8 +25,7 @@ describe.each(adminVersions)('Spring Boot Admin %s', (version) => {
   let page: Page;
 
   beforeAll(async () => {
-    admin = await startAdmin(version);
-    return admin.stop;
+    admin = await sharedAdmin(version);
   });
 
   // One page for all, because loading Admin's script into an empty cache takes longer than most of the tests.
