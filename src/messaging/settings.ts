@@ -134,7 +134,7 @@ export const messagingSettings = defineSection({
       type: duration(1),
       default: 30_000,
       fixed: true,
-      description: "How long a message waits for the broker's confirmation, through an failures too.",
+      description: "How long a message waits for the broker's confirmation, through an outage too.",
     },
     maxPending: {
       key: 'max-pending',
