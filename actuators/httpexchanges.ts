@@ -14,17 +14,16 @@ export function httpexchangesEndpoint(exchanges: Exchanges): Endpoint {
   };
 }
 
-function describe({
-  date,
-  durationMs,
-  method,
-  isSecure,
-  host,
-  target,
-  status,
-  requestHeaders,
-  responseHeaders,
-}: Exchange): object {
+function describe(exchange: Exchange): object {
+  const { date, durationMs, method, isSecure, host, target, status, responseHead } = exchange;
+  const requestHeaders = {
+    'content-type': exchange.contentType,
+    'content-length': exchange.contentLength,
+    'user-agent': exchange.userAgent,
+  };
+  const responseHeaders = Object.fromEntries(
+    ['content-type', 'content-length'].map((name) => [name, headerIn(responseHead, name)]),
+  );
   const path = pathOf(target);
   // Any parameter could be a secret, whatever its name, and so could one with no name.
   const query = target.slice(path.length).replace(/([?&](?:[^&=]*=)?)[^&]*/g, `$1${MASK}`);
@@ -39,7 +38,11 @@ function describe({
   };
 }
 
-function asLists(headers: Exchange['requestHeaders']): object {
+function headerIn(head: Exchange['responseHead'], name: string): unknown {
+  return typeof head === 'string' ? new RegExp(`^${name}: (.*)`, 'im').exec(head)?.[1] : head[name];
+}
+
+function asLists(headers: object): object {
   const given = Object.entries(headers).filter(([, value]) => value !== undefined);
   return Object.fromEntries(given.map(([name, value]) => [name, [String(value).slice(0, MAX_TEXT_LENGTH)]]));
 }

@@ -11,7 +11,6 @@ import { logUnhandled, watchRequest } from '../middleware/requests/request-loggi
 import { RequestObserver, type Sinks } from '../middleware/requests/request-observer.js';
 import type { DebugTokens } from '../src/logging/debug-tokens.js';
 import type { Logging } from '../src/logging/logging.js';
-import { RequestScope } from '../src/requests/scope.js';
 import { Audit } from '../src/security/audit.js';
 import type { Tracing } from '../src/tracing/tracing.js';
 import type { Share } from './foundation.js';
@@ -28,23 +27,14 @@ export function assembleHttp(service: Service, logging: Logging, tracing: Tracin
   const { name, settings, clock, scopes, guard, table, lifecycle, log, whileExposed } = service;
   const audit = new Audit(clock);
   const dispatcher = new EndpointDispatcher(table, guard, settings, audit, log('endpoints'));
-  const observer = new RequestObserver(tracing, clock);
+  const observer = new RequestObserver({
+    ...{ clock, tracing, logging, scopes },
+    watchFor: (headers) => watchRequest(logging, tokens, table, headers),
+  });
   whileExposed(['httpexchanges'], () => observer.feed('exchanges', sinks.exchanges));
   whileExposed(['metrics', 'prometheus'], () => observer.feed('metrics', sinks.metrics));
 
-  const adapter = new ExpressAdapter(
-    dispatcher,
-    (request, response, headers) => {
-      const scope = new RequestScope();
-      scope.watch = watchRequest(logging, tokens, table, headers);
-      const end = (): void => {
-        if (scope.watch) logging.endRequest(scope.watch, response.statusCode >= 500 || !response.writableEnded);
-        scope.end();
-      };
-      return { context: scopes.enter(observer.begin(request, response, headers), scope), end };
-    },
-    (...unhandled) => logUnhandled(logging, ...unhandled),
-  );
+  const adapter = new ExpressAdapter(dispatcher, observer.enter, (...unhandled) => logUnhandled(logging, ...unhandled));
 
   const own = [
     consoleEndpoint(() => table.get('console')?.path ?? ''),

@@ -1,48 +1,75 @@
+// Measures the server's CPU time for each request, in many short rounds, because a shared machine's speed drifts by the second.
 import { once } from 'node:events';
-import autocannon from 'autocannon';
-import { launch, median, ROUNDS, reply, show, target } from '../harness.js';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { launch, median, ROUNDS, reply, scratchFolder, show, target } from '../harness.js';
+import { openClient } from './client.js';
 
-async function start(name) {
-  const child = launch(new URL('server.js', import.meta.url), [name]);
-  const stop = () => Promise.all([once(child, 'exit'), child.disconnect()]);
-  return { name, stop, ...(await reply(child)) };
+const [WARM_UP, PER_ROUND] = [16_000, 3200];
+const folder = scratchFolder();
+
+const serverSpans = {};
+const sink = createServer(async (request, response) => {
+  const [name, body] = [request.url.slice(1), Buffer.concat(await request.toArray()).toString()];
+  serverSpans[name] = (serverSpans[name] ?? 0) + body.split('"kind":"SERVER"').length - 1;
+  response.writeHead(202).end();
+}).listen(0, '127.0.0.1');
+await once(sink, 'listening');
+
+/** Each contender's microseconds for a request, round by round. */
+async function race(route, names) {
+  const servers = [];
+  for (const name of names) {
+    const child = launch(new URL('server.cjs', import.meta.url), [
+      name,
+      folder,
+      `http://127.0.0.1:${sink.address().port}/${name}`,
+    ]);
+    const cpu = async () => (await Promise.all([once(child, 'message'), child.send('cpu')]))[0][0];
+    const client = await openClient(await reply(child));
+    await client.send(`/${route}/A-1001`, WARM_UP);
+    servers.push({ name, child, client, cpu, last: await cpu() });
+  }
+  const rounds = [];
+  while (rounds.length < ROUNDS * 9) {
+    const round = {};
+    // Whoever goes first changes, and what a server does between its turns counts towards its next.
+    for (const server of rounds.length % 2 ? servers.toReversed() : servers) {
+      await server.client.send(`/${route}/A-1001`, PER_ROUND);
+      const now = await server.cpu();
+      round[server.name] = (now - server.last) / PER_ROUND;
+      server.last = now;
+    }
+    rounds.push(round);
+  }
+  for (const { name, child, client } of servers) {
+    client.close();
+    await Promise.all([once(child, 'exit'), child.disconnect()]);
+    if (route === 'working' && !name.startsWith('bare')) checkWork(name, WARM_UP + rounds.length * PER_ROUND);
+  }
+  show(
+    `The ${route} route`,
+    Object.fromEntries(names.map((name) => [name, median(rounds.map((round) => round[name]))])),
+    'µs of CPU a request',
+  );
+  // The throughput of one over that of the other, within each round.
+  return (name, other) => median(rounds.map((round) => round[other] / round[name]));
 }
 
-/** The load comes from this process, so each server has a core to itself. */
-async function requestsPerSecond({ name, port }, amount) {
-  const startedAt = performance.now();
-  const result = await autocannon({
-    url: `http://127.0.0.1:${port}/price/A-1001`,
-    connections: 32,
-    amount,
-    sampleInt: 5,
-  });
-  if (result['2xx'] !== amount) throw new Error(`${name} answered ${result['2xx']} of ${amount} requests`);
-  return (amount * 1000) / (performance.now() - startedAt);
+function checkWork(name, requests) {
+  const lines = readFileSync(join(folder, `${name}.log`), 'latin1').split('price asked').length - 1;
+  const spans = ['exporting', 'stock'].includes(name) ? serverSpans[name] : requests;
+  if (lines !== requests || spans !== requests)
+    throw new Error(`${name} has ${lines} lines and ${spans} spans for ${requests} requests`);
 }
 
-const servers = [];
-for (const name of ['bare', 'unsampled', 'sampled', 'unsampled+endpoints', 'sampled+endpoints', 'stock']) {
-  servers.push(await start(name));
-  await requestsPerSecond(servers.at(-1), 20_000);
-}
-// Many short rounds, each compared within itself, because a shared machine's speed drifts by the second.
-const rounds = [];
-while (rounds.length < ROUNDS * 7) {
-  const round = {};
-  for (const server of servers) round[server.name] = await requestsPerSecond(server, 5000);
-  rounds.push(round);
-}
-await Promise.all(servers.map(({ stop }) => stop()));
+const plain = await race('plain', ['bare', 'bare again', 'steelcap']);
+console.log(`  noise  bare over bare: ${plain('bare again', 'bare').toFixed(2)}`);
+target('Steelcap over bare Express', plain('steelcap', 'bare'), { atLeast: 0.92 });
 
-const ratio = (name, other) => median(rounds.map((round) => round[name] / round[other]));
-show(
-  'A small JSON route',
-  Object.fromEntries(servers.map(({ name }) => [name, median(rounds.map((round) => round[name]))])),
-  'requests a second',
-);
-for (const suffix of ['', '+endpoints']) {
-  target(`unsampled${suffix} over bare Express`, ratio(`unsampled${suffix}`, 'bare'), { atLeast: 0.9 });
-  target(`sampled${suffix} over bare Express`, ratio(`sampled${suffix}`, 'bare'), { atLeast: 0.8 });
-  target(`sampled${suffix} over the stock instrumentation`, ratio(`sampled${suffix}`, 'stock'), { atLeast: 1.2 });
-}
+const working = await race('working', ['bare', 'steelcap', 'peers', 'exporting', 'stock']);
+console.log(`         Steelcap over bare Express: ${working('steelcap', 'bare').toFixed(2)}`);
+target('Steelcap over pino and opossum', working('steelcap', 'peers'), { atLeast: 1 });
+target('exporting, over those with stock OpenTelemetry', working('exporting', 'stock'), { atLeast: 1.3 });
+sink.close().closeAllConnections();

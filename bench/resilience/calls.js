@@ -1,13 +1,16 @@
 // Measures one contender in one scenario, in nanoseconds for each call.
-import { setMaxListeners } from 'node:events';
+import { once, setMaxListeners } from 'node:events';
+import { get } from 'node:http';
 import { report } from '../harness.js';
-import { contenders, management } from './contenders.js';
+import { contenders, management, service } from './contenders.js';
 
 // cockatiel adds a listener to one shared signal for each call in flight.
 setMaxListeners(0);
 
 const [name, scenario, inFlight] = process.argv.slice(2);
 const FALLBACK = -1;
+/** Enough to make the request's own cost a small share. */
+const PER_REQUEST = 10_000;
 const WORK = {
   success: async (input) => input,
   signal: async (input, { signal }) => (signal.aborted ? FALLBACK : input),
@@ -31,11 +34,20 @@ async function batch(calls) {
 
 let run = () => batch(10_000);
 if (scenario === 'open') for (let failures = 0; failures < 100; failures++) await call(1);
-if (scenario === 'traced') {
-  const { trace } = await import('@opentelemetry/api');
-  // Every contender runs inside a sampled span. Only Steelcap makes a child span for each call.
-  if (name !== 'steelcap') await management();
-  run = () => trace.getTracer('bench').startActiveSpan('request', (span) => batch(10_000).finally(() => span.end()));
+if (scenario === 'request') {
+  // Every contender runs in a real request to a service with default settings, which samples each.
+  const [{ default: express }, { middleware }] = [await import('express'), service ?? (await management())];
+  const app = express()
+    .use(middleware)
+    .get('/', (_, response) => batch(PER_REQUEST).then(() => response.end()));
+  const server = app.listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  run = async () => {
+    await once(get({ host: '127.0.0.1', port: server.address().port }), 'response').then(([answer]) =>
+      once(answer.resume(), 'end'),
+    );
+    return PER_REQUEST;
+  };
 }
 
 async function timed(ms) {
@@ -47,4 +59,4 @@ async function timed(ms) {
 
 await timed(500);
 // Whole seconds, because opossum works out its percentiles once a second.
-report(await timed(scenario === 'success' ? 3000 : 1000));
+report(await timed(['success', 'request'].includes(scenario) ? 3000 : 1000));

@@ -2,9 +2,12 @@
 // Steelcap and opossum also keep percentiles, which cockatiel does not have.
 const [TIMEOUT_MS, LIMIT, OPEN_MS] = [1000, 2000, 3_600_000];
 
+export let service;
+
 export async function management() {
   const { createManagement } = await import('steelcap');
-  return createManagement({ config: { 'logging.console.enabled': false } });
+  service = createManagement({ config: { 'logging.console.enabled': false } });
+  return service;
 }
 
 export const contenders = {

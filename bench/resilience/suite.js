@@ -11,6 +11,9 @@ async function scenario(title, name, inFlight, contenders = ALL) {
 }
 
 for (const inFlight of [1, 1000]) {
+  const inside = await scenario('Inside a request', 'request', inFlight, ['steelcap', 'opossum']);
+  target('times opossum', inside.opossum / inside.steelcap, { atLeast: 1.5 });
+
   const success = await scenario('A successful call', 'success', inFlight);
   target('times opossum', success.opossum / success.steelcap, { atLeast: 2 });
   target('times cockatiel', success.cockatiel / success.steelcap, { atLeast: 20 });
@@ -21,7 +24,6 @@ for (const inFlight of [1, 1000]) {
   const open = await scenario('An open circuit with a fallback', 'open', inFlight);
   target('times the faster peer', Math.min(open.opossum, open.cockatiel) / open.steelcap, { atLeast: 8 });
 }
-await scenario('Inside a sampled trace, where Steelcap alone adds a span', 'traced', 1);
 
 const { growthKiB, idleTimers, ticks } = await measure(new URL('footprint.js', import.meta.url));
 show('One stream tick for 1,000 commands', ticks, 'ms');

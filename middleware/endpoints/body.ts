@@ -11,10 +11,9 @@ export function isJson(contentType: string | undefined): boolean {
 export function hasBody(headers: IncomingHttpHeaders): boolean {
   const length = headers['content-length'];
   if (length !== undefined) return length !== '0';
+  const method = headers[':method'];
   // HTTP/2 announces no body, so there only the method says that one may come.
-  return (
-    headers['transfer-encoding'] !== undefined || !['GET', 'HEAD', undefined].includes(headers[':method'] as string)
-  );
+  return headers['transfer-encoding'] !== undefined || (method !== undefined && method !== 'GET' && method !== 'HEAD');
 }
 
 /** Whether an error came from a body parser that ran before us. */

@@ -20,6 +20,8 @@ export class EndpointTable {
   endpoints: readonly Endpoint[] = [];
   readonly #listeners = new Set<() => void>();
   readonly #entrances: Entrance[] = [];
+  /** Most requests are the application's, and one test shows that. */
+  #mayBeOurs = /^/;
   /** Longest first, so that an endpoint below another's path is found. */
   #paths: { prefix: string; exposed: Exposed }[] = [];
 
@@ -86,6 +88,7 @@ export class EndpointTable {
       );
     }
     this.#entrances.push(entrance);
+    this.#rebuild(this.endpoints);
   }
 
   entranceOf(path: string): Entrance | undefined {
@@ -94,6 +97,7 @@ export class EndpointTable {
 
   /** Undefined for a path that is the application's. */
   find(given: string): Target | undefined {
+    if (!this.#mayBeOurs.test(given)) return undefined;
     const entrance = this.entranceOf(given);
     const path = entrance ? this.basePath + given.slice(entrance.path.length) : given;
     for (const { prefix, exposed } of this.#paths) {
@@ -119,6 +123,13 @@ export class EndpointTable {
         [this.basePath + exposed.path, ...(exposed.endpoint.aliases ?? [])].map((prefix) => ({ prefix, exposed })),
       )
       .sort((a, b) => b.prefix.length - a.prefix.length);
+    const starts = [
+      this.basePath,
+      ...this.#paths.map(({ prefix }) => prefix),
+      ...this.#entrances.map(({ path }) => path),
+    ];
+    const shortest = starts.filter((start) => start && !(this.basePath && start.startsWith(`${this.basePath}/`)));
+    this.#mayBeOurs = new RegExp(`^(?:${shortest.map((start) => start.replace(/\W/g, '\\$&')).join('|')})`);
     for (const listener of this.#listeners) listener();
   }
 }

@@ -1,13 +1,15 @@
 import type { EventEmitter } from 'node:events';
 import type { IncomingHttpHeaders } from 'node:http';
-import { type Context, context } from '@opentelemetry/api';
+import type { Context } from '@opentelemetry/api';
 import type { NextFunction, Request, Response } from 'express';
+import { activeContext, runIn } from '../../src/tracing/active-context.js';
 import { hasBody } from '../endpoints/body.js';
 
-/** A request's context, and what is to be done when its response has closed. */
+/** A request's context, and what is to be done around its response's `close` listeners. */
 export interface Entered {
   readonly context: Context;
-  end(): void;
+  beforeClose(): void;
+  afterClose(): void;
 }
 
 type Emit = (...event: unknown[]) => boolean;
@@ -16,29 +18,37 @@ const RUN_INSIDE = Symbol('run in the context of this response');
 
 /** Runs the rest of a request in its context. */
 export function runRequest(
-  { context: active, end }: Entered,
+  entered: Entered,
   request: Request,
   response: Response,
   headers: IncomingHttpHeaders,
   next: NextFunction,
 ): void {
+  const { context } = entered;
   // Events come from the socket, outside our context. A parser calls `next` from one, and an access log writes in one.
   if (hasBody(headers)) {
     const emit = request.emit as Emit;
-    request.emit = (...event: unknown[]) => context.with(active, emit, request, ...event);
+    request.emit = (...event: unknown[]) => runIn(context, () => emit.apply(request, event));
   }
   const emit = response.emit as Emit;
-  response.emit = (...event: unknown[]): boolean => {
-    if (event[0] === RUN_INSIDE) return context.with(active, event[1] as () => boolean);
+  const emitInside = (...event: unknown[]): boolean => {
+    if (activeContext() !== context) return runIn(context, () => emitAround(event));
+    return emitAround(event);
+  };
+  const emitAround = (event: unknown[]): boolean => {
+    if (event[0] === RUN_INSIDE) return (event[1] as () => boolean)();
+    if (event[0] !== 'close') return emit.apply(response, event);
+    entered.beforeClose();
     try {
-      return context.with(active, emit, response, ...event);
+      return emit.apply(response, event);
     } finally {
-      if (event[0] === 'close') context.with(active, end);
+      entered.afterClose();
     }
   };
+  response.emit = emitInside;
   // The caller may have left while middleware before ours was at work.
-  if (response.closed) end();
-  context.with(active, next);
+  if (response.closed) entered.afterClose();
+  runIn(context, next);
 }
 
 /** Runs work in a response's own context, wherever the caller has got to. */

@@ -1,30 +1,38 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { TLSSocket } from 'node:tls';
-import { type Context, type Span, SpanStatusCode } from '@opentelemetry/api';
+import type { Context, Span } from '@opentelemetry/api';
 import type { Request, Response } from 'express';
 import type { Exchanges } from '../../src/diagnostics/exchanges.js';
+import type { Logging } from '../../src/logging/logging.js';
+import type { RequestWatch } from '../../src/logging/request-watch.js';
 import type { HttpMetrics } from '../../src/metrics/http.js';
+import { RequestScope, type RequestScopes } from '../../src/requests/scope.js';
 import type { Clock } from '../../src/support/clock.js';
 import { authorityOf, pathOf } from '../../src/support/http-url.js';
-import { serverAttributes } from '../../src/tracing/attributes.js';
 import { IdSpan } from '../../src/tracing/id-span.js';
 import type { Tracing } from '../../src/tracing/tracing.js';
-import { originalTarget } from '../forwarded.js';
+import type { Entered } from './request-context.js';
 import { routeTemplate } from './route-template.js';
+import { describeAnswer, describeRequest } from './server-span.js';
 
 export interface Sinks {
   metrics: HttpMetrics;
   exchanges: Exchanges;
 }
 
-/** Gives each of the application's requests its span, its place in the metrics and its exchange. */
-export class RequestObserver {
-  readonly #fed: Partial<Sinks> = {};
+interface Parts {
+  readonly clock: Clock;
+  readonly tracing: Tracing;
+  readonly logging: Logging;
+  readonly scopes: RequestScopes;
+  watchFor(headers: IncomingHttpHeaders): RequestWatch | undefined;
+}
 
-  constructor(
-    private readonly tracing: Tracing,
-    private readonly clock: Clock,
-  ) {}
+/** Gives each of the application's requests its scope, its span, its place in the metrics and its exchange. */
+export class RequestObserver {
+  readonly #fed: Partial<Sinks> = { metrics: undefined, exchanges: undefined };
+
+  constructor(private readonly parts: Parts) {}
 
   /** Returns the function that stops it. */
   feed<Name extends keyof Sinks>(name: Name, sink: Sinks[Name]): () => void {
@@ -34,55 +42,71 @@ export class RequestObserver {
     };
   }
 
-  /** Returns the context that the request is to run in. */
-  begin(request: Request, response: Response, headers: IncomingHttpHeaders): Context {
-    const { method, originalUrl: target } = request;
-    const { context, span, isAdopted } = this.tracing.enter(method, pathOf(target), headers);
-    const recording = !(span instanceof IdSpan) && span?.isRecording() ? span : undefined;
-    const { metrics, exchanges } = this.#fed;
-    if (!recording && !metrics && !exchanges) return context;
-
-    if (recording && !isAdopted) {
-      const { scheme, authority } = originalTarget(request);
-      recording.setAttribute('url.scheme', scheme).setAttributes(serverAttributes(scheme, authority));
-    }
-    const startedAt = this.clock.now();
-    // An adopted span is ended by its owner on `close` too, so it is named first.
-    response.prependListener('close', () => {
-      const durationMs = this.clock.now() - startedAt;
-      const [route, status] = [routeTemplate(request), response.headersSent ? response.statusCode : 0];
-      if (recording) describe(recording, method, route, status);
-      if (!isAdopted) recording?.end();
-      metrics?.record(method, route, status, durationMs);
-      if (!exchanges) return;
-      const sent = response.getHeaders();
-      exchanges.add({
-        date: this.clock.date(),
-        durationMs,
-        method,
-        isSecure: (request.socket as TLSSocket).encrypted === true,
-        host: authorityOf(headers),
-        target,
-        status,
-        requestHeaders: {
-          'content-type': headers['content-type'],
-          'content-length': headers['content-length'],
-          'user-agent': headers['user-agent'],
-        },
-        responseHeaders: {
-          'content-type': sent['content-type'],
-          'content-length': sent['content-length'],
-        },
-      });
-    });
-    return context;
-  }
+  readonly enter = (request: Request, response: Response, headers: IncomingHttpHeaders): Entered =>
+    new ObservedRequest(this.parts, this.#fed, request, response, headers);
 }
 
-function describe(span: Span, method: string, route: string | undefined, status: number): void {
-  if (route) span.updateName(`${method} ${route}`).setAttribute('http.route', route);
-  if (status === 0) span.setStatus({ code: SpanStatusCode.ERROR, message: 'The caller left before the answer' });
-  else span.setAttribute('http.response.status_code', status);
-  if (status >= 500) span.setStatus({ code: SpanStatusCode.ERROR });
-  if (status >= 500 || status === 0) span.setAttribute('error.type', status === 0 ? 'aborted' : String(status));
+/** Express gives each request and response a shape of its own, which makes every read of one slow. So each is made once. */
+class ObservedRequest implements Entered {
+  readonly context: Context;
+  readonly #scope = new RequestScope();
+  readonly #method: string;
+  readonly #target: string;
+  readonly #startedAt: number;
+  /** Set if something will read it. */
+  readonly #span: Span | undefined;
+  readonly #isAdopted: boolean;
+
+  constructor(
+    private readonly parts: Parts,
+    private readonly sinks: Partial<Sinks>,
+    private readonly request: Request,
+    private readonly response: Response,
+    private readonly headers: IncomingHttpHeaders,
+  ) {
+    this.#method = request.method;
+    this.#target = request.originalUrl;
+    this.#startedAt = parts.clock.now();
+    this.#scope.watch = parts.watchFor(headers);
+    const { context, span, isAdopted = false } = parts.tracing.enter(this.#method, pathOf(this.#target), headers);
+    this.context = parts.scopes.enter(context, this.#scope);
+    this.#span = !(span instanceof IdSpan) && span?.isRecording() ? span : undefined;
+    this.#isAdopted = isAdopted;
+    if (this.#span && !isAdopted) describeRequest(this.#span, request);
+  }
+
+  /** An adopted span is ended by its owner in a `close` listener, so it is named before those. */
+  beforeClose(): void {
+    const { request, response, headers } = this;
+    const { metrics, exchanges } = this.sinks;
+    if (this.#scope.isOver || (!this.#span && !metrics && !exchanges)) return;
+    const { clock } = this.parts;
+    const durationMs = clock.now() - this.#startedAt;
+    // HTTP/1 keeps the head as it was sent, and HTTP/2 does not.
+    const head = (response as { _header?: string | null })._header;
+    const status = head || (head === undefined && response.headersSent) ? response.statusCode : 0;
+    const route = routeTemplate(request);
+    if (this.#span) describeAnswer(this.#span, this.#method, route, status);
+    if (!this.#isAdopted) this.#span?.end();
+    metrics?.record(this.#method, route, status, durationMs);
+    exchanges?.add({
+      date: clock.date(),
+      durationMs,
+      method: this.#method,
+      isSecure: (request.socket as TLSSocket).encrypted === true,
+      host: authorityOf(headers),
+      target: this.#target,
+      status,
+      contentType: headers['content-type'],
+      contentLength: headers['content-length'],
+      userAgent: headers['user-agent'],
+      responseHead: head ?? response.getHeaders(),
+    });
+  }
+
+  afterClose(): void {
+    const { watch } = this.#scope;
+    if (watch) this.parts.logging.endRequest(watch, this.response.statusCode >= 500 || !this.response.writableEnded);
+    this.#scope.end();
+  }
 }

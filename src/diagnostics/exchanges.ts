@@ -1,10 +1,9 @@
+import type { OutgoingHttpHeaders } from 'node:http';
 import { Ring } from '../support/ring.js';
 
 const KEPT = 100;
 
-type Header = string | number | string[] | undefined;
-
-/** One finished request. It holds only what may be shown, and nothing that would keep the request alive. */
+/** One finished request, as it was cheapest to keep. It holds nothing that would keep the request alive. */
 export interface Exchange {
   readonly date: number;
   readonly durationMs: number;
@@ -13,8 +12,11 @@ export interface Exchange {
   readonly host: string | undefined;
   readonly target: string;
   readonly status: number;
-  readonly requestHeaders: Readonly<Record<string, Header>>;
-  readonly responseHeaders: Readonly<Record<string, Header>>;
+  readonly contentType: string | undefined;
+  readonly contentLength: string | undefined;
+  readonly userAgent: string | undefined;
+  /** The response's head as it was sent, or else its headers. Only its type and length may be shown. */
+  readonly responseHead: string | OutgoingHttpHeaders;
 }
 
 /** The application's latest requests. */

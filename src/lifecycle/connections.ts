@@ -14,19 +14,20 @@ const MAX_ABANDONED = 1000;
 const MAX_ABANDONED_AGE_MS = 60_000;
 const MAX_NAMED = 5;
 
-/** Node's parser is on a socket while that speaks HTTP/1, and null once it has been upgraded. */
-type HttpSocket = Socket & { readonly parser?: object | null; readonly _parent?: Socket };
-
-interface Connection {
-  readonly responses: ServerResponse[];
-  /** How much had been read when the last response ended. */
-  readBefore: number;
-  quiet?: { readonly bytesRead: number; readonly since: number };
+/** Node keeps the response that it is sending on the socket, and takes the parser away when that is upgraded. */
+interface HttpSocket extends Socket {
+  readonly _httpMessage?: ServerResponse | null;
+  readonly parser?: object | null;
+  readonly _parent?: Socket;
 }
 
-/** A server's connections and what each is doing. One is idle only once the last byte of its last answer has left. */
+/**
+ * A server's connections and what each is doing. One is idle only once the last byte of its last answer has left.
+ * Until closing begins, a request costs nothing here.
+ */
 export class Connections {
-  readonly #open = new Map<HttpSocket, Connection>();
+  /** For each that has nothing to send: how much it had read when that last changed, and when. */
+  readonly #open = new Map<HttpSocket, { readonly bytesRead: number; readonly since: number } | undefined>();
   readonly #sessions = new Set<Http2Session>();
   readonly #abandoned = new Ring<{ response: WeakRef<ServerResponse>; at: number }>(MAX_ABANDONED);
   #isKeepingAlive = true;
@@ -34,7 +35,7 @@ export class Connections {
   accepted = 0;
 
   constructor(
-    server: HttpServer,
+    private readonly server: HttpServer,
     private readonly clock: Clock,
   ) {
     // An HTTP/2 session is announced just before the connection that carries it, and closes that itself.
@@ -50,29 +51,28 @@ export class Connections {
       this.accepted++;
     };
     server.on('connection', add).on('secureConnection', add);
-    server.prependListener('request', (request, response) => this.#begin(request, response));
   }
 
   /** From now on each answer tells its caller not to use the connection again. */
   stopKeepingAlive(): void {
+    if (!this.#isKeepingAlive) return;
     this.#isKeepingAlive = false;
-    for (const { responses } of this.#open.values()) {
-      const last = responses.at(-1);
-      if (last) last.shouldKeepAlive = false;
-    }
+    const makeLast = (response: ServerResponse): void => {
+      response.shouldKeepAlive = false;
+    };
+    for (const { _httpMessage: response } of this.#open.keys()) if (response) makeLast(response);
+    this.server.prependListener('request', (_request, response) => makeLast(response));
   }
 
   closeIdle(): void {
-    const now = this.clock.now();
+    const [now, betweenRequests] = [this.clock.now(), this.#betweenRequests()];
     for (const session of this.#sessions) session.close();
-    for (const [socket, connection] of this.#open) {
+    for (const [socket, quiet] of this.#open) {
       const { bytesRead } = socket;
-      if (connection.responses.length > 0 || socket.writableLength > 0 || socket.parser === null) {
-        connection.quiet = undefined;
-      } else if (connection.quiet?.bytesRead !== bytesRead) connection.quiet = { bytesRead, since: now };
-      else if (now - connection.quiet.since >= (bytesRead > connection.readBefore ? QUIET_MID_REQUEST_MS : QUIET_MS)) {
-        socket.destroy();
-      }
+      const waitMs = bytesRead === 0 || betweenRequests.has(socket) ? QUIET_MS : QUIET_MID_REQUEST_MS;
+      if (socket._httpMessage || socket.writableLength > 0 || socket.parser === null) this.#open.set(socket, undefined);
+      else if (quiet?.bytesRead !== bytesRead) this.#open.set(socket, { bytesRead, since: now });
+      else if (now - quiet.since >= waitMs) socket.destroy();
     }
   }
 
@@ -88,8 +88,8 @@ export class Connections {
 
   /** What is still open, for a warning. */
   describe(): string {
-    const names = [...this.#open].flatMap(([socket, { responses }]) =>
-      socket.parser === null ? 'an upgraded connection, such as a WebSocket' : responses.map((each) => nameOf(each)),
+    const names = [...this.#open.keys()].flatMap(({ parser, _httpMessage: response }) =>
+      parser === null ? 'an upgraded connection, such as a WebSocket' : response ? nameOf(response) : [],
     );
     names.push(...this.abandoned().map((each) => `${nameOf(each)}, whose caller has left`));
     names.push(...[...this.#sessions].map(() => 'an HTTP/2 session'));
@@ -100,23 +100,26 @@ export class Connections {
     return [...counted, ...(distinct.length > MAX_NAMED ? ['others'] : [])].join('; ');
   }
 
-  #track(socket: HttpSocket): Connection {
-    const connection = { responses: [], readBefore: socket.bytesRead };
-    this.#open.set(socket, connection);
-    socket.once('close', () => this.#open.delete(socket));
-    return connection;
+  /** Only Node's parser knows that no request has begun, and it tells only by closing those connections. */
+  #betweenRequests(): Set<Socket> {
+    const [found, sockets] = [
+      new Set<Socket>(),
+      [...this.#open.keys()].map((socket) => [socket, socket.destroy] as const),
+    ];
+    for (const [socket] of sockets) socket.destroy = () => found.add(socket) && socket;
+    this.server.closeIdleConnections?.();
+    for (const [socket, destroy] of sockets) socket.destroy = destroy;
+    return found;
   }
 
-  #begin({ socket, httpVersionMajor }: IncomingMessage, response: ServerResponse): void {
-    const connection = this.#open.get(socket) ?? (httpVersionMajor === 1 ? this.#track(socket) : undefined);
-    connection?.responses.push(response);
-    if (connection && !this.#isKeepingAlive) response.shouldKeepAlive = false;
-    response.on('close', () => {
+  #track(socket: HttpSocket): void {
+    this.#open.set(socket, undefined);
+    socket.once('close', () => {
+      this.#open.delete(socket);
+      const response = socket._httpMessage;
       // A stream that was under way is torn down with its response, and nothing will end it.
-      if (!response.headersSent) this.#abandoned.add({ response: new WeakRef(response), at: this.clock.now() });
-      if (!connection) return;
-      connection.responses.shift();
-      connection.readBefore = socket.bytesRead;
+      if (response && !response.headersSent)
+        this.#abandoned.add({ response: new WeakRef(response), at: this.clock.now() });
     });
   }
 }

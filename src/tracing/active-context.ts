@@ -28,3 +28,9 @@ export function activeContext(): Context | undefined {
   const active = registry?.context?.active();
   return active === ROOT_CONTEXT ? undefined : active;
 }
+
+/** `context.with()` for hot paths, likewise. */
+export function runIn<Result>(active: Context, work: () => Result): Result {
+  const manager = registry?.context;
+  return manager ? manager.with(active, work) : context.with(active, work);
+}

@@ -71,7 +71,7 @@ export class Tracing implements TracedService {
   enter(method: string, path: string, headers: IncomingHttpHeaders): Ingress {
     if (!this.#leave) return { context: context.active() };
     const active = activeContext();
-    const started = active && serverSpanIn(active);
+    const started = active && serverSpanIn(active, this.isGuest);
     if (started) return { context: withService(active, this), span: started, isAdopted: true };
     const base = active && (this.isGuest || hasForeignContextManager()) ? this.#cleaned(active) : this.#root;
     if (this.#ingressIgnore.test(path)) return { context: base };
@@ -111,7 +111,10 @@ export class Tracing implements TracedService {
 }
 
 /** The span that other instrumentation has made for this request. One for a middleware may stand in front of it. */
-function serverSpanIn(active: Context): Span | undefined {
+function serverSpanIn(active: Context, isGuest: boolean): Span | undefined {
   const [metadata, span] = [active.getValue(RPC_METADATA) as { span?: Span } | undefined, trace.getSpan(active)];
-  return metadata?.span ?? (span?.isRecording() && Reflect.get(span, 'kind') === SpanKind.SERVER ? span : undefined);
+  return (
+    metadata?.span ??
+    (isGuest && span?.isRecording() && Reflect.get(span, 'kind') === SpanKind.SERVER ? span : undefined)
+  );
 }
