@@ -20,7 +20,7 @@ export function createManagement(options: ManagementOptions = {}): Management {
   // Settings and the guard come first, so that a mistake stops start-up before anything has been opened.
   const foundation = assembleFoundation(options, () => logging.log('security'));
   const logging: ReturnType<typeof assembleLogging> = assembleLogging(foundation, options.transports);
-  const base = { ...foundation, log: logging.log };
+  const base = { ...foundation, log: logging.log, settingsLog: logging.settingsLog };
   const tracing = assembleTracing(base);
   const lifecycle = assembleLifecycle(base, [tracing.engine, logging.engine]);
   const service = { ...base, ...lifecycle.shared };

@@ -5,8 +5,16 @@ import { isSecretKey, MASK, maskSecrets } from '../src/support/secrets.js';
 import type { Endpoint } from './support/endpoint.js';
 
 export function configpropsEndpoint(application: string, settings: Settings): Endpoint {
+  // A part that is not in use may have values that cannot be read.
+  const valuesOf = (section: Section, name: string): Record<string, unknown> => {
+    try {
+      return settings.current.read(section, name);
+    } catch {
+      return {};
+    }
+  };
   const describe = (section: Section, name: string): [string, { prefix: string; properties: object }] => {
-    const values = settings.read(section, name);
+    const values = valuesOf(section, name);
     const properties = Object.entries(section.settings).flatMap(([property, { key, secret }]) => {
       const value = values[property];
       const entries: [string, unknown][] =

@@ -42,7 +42,10 @@ export function envEndpoint(settings: Settings, overrides: RuntimeOverrides): En
     const isVisible = source === PROCESS || showValues === 'always' || (showValues === 'when-authorized' && caller);
     const dotted = segmentsOf(key).join('.').replaceAll('_', '.');
     return {
-      value: isVisible && !isSecretKey(dotted) && !SECRET_SETTING.test(dotted) ? maskSecrets(value) : MASK,
+      value:
+        isVisible && !source.holdsSecrets && !isSecretKey(dotted) && !SECRET_SETTING.test(dotted)
+          ? maskSecrets(value)
+          : MASK,
       origin,
     };
   };

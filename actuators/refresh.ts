@@ -5,15 +5,20 @@ import { withoutMarkup } from '../src/support/names.js';
 import { type Endpoint, EndpointError } from './support/endpoint.js';
 import { fleetScopeOf } from './support/scope.js';
 
-export function refreshEndpoint(settings: Settings, control: FleetControl): Endpoint {
+export function refreshEndpoint(
+  settings: Settings,
+  control: FleetControl,
+  tellWorkers: (by: string) => void,
+): Endpoint {
   return {
     id: 'refresh',
     routes: {
-      'POST /': (request) => {
+      'POST /': async (request) => {
         const spread = fleetScopeOf(request, control);
         const before = settings.current;
-        const problem = settings.reload();
+        const problem = await settings.refresh();
         if (problem) throw new EndpointError(409, `The last good settings stay: ${problem}`);
+        tellWorkers(request.caller?.name ?? 'anonymous');
         const after = settings.current;
         const keys = [before, after].flatMap(({ sources }) =>
           sources.flatMap(({ entries }) => entries.map(({ key }) => key)),

@@ -36,11 +36,15 @@ export function assembleControl(service: Service, logging: Logging, registry: Re
   const [levels, circuits, tailLayouts] = [logging.loggers.levels.overrides, registry.forced, new Overrides(clock)];
   const fleet = new FleetControl({ name, levels, circuits, settings, clock, log: log('fleet') });
 
+  // The other workers see a file change by themselves, but not a change on a Config Server.
+  const refreshes = new Overrides<string>(clock);
+  refreshes.onChange((_, cause) => cause === 'remote' && service.remote && settings.refresh({ isPoll: true }));
   const shared = new SharedState({
     levels,
     circuits,
     settings: overrides.changes,
     debugKeys: tokens.keys,
+    refreshes,
     tailLayouts,
   });
   const failures = new FailureReporter(log('workers'), 'Sharing with the other workers');
@@ -54,7 +58,7 @@ export function assembleControl(service: Service, logging: Logging, registry: Re
     debugtokenEndpoint(tokens, logging),
     circuitbreakersEndpoint(registry, fleet),
     envEndpoint(settings, overrides),
-    refreshEndpoint(settings, fleet),
+    refreshEndpoint(settings, fleet, (by) => refreshes.set([''], 'asked', { by })),
     configpropsEndpoint(name, settings),
     shutdownEndpoint(lifecycle),
   ];

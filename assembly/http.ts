@@ -47,7 +47,7 @@ export function assembleHttp(service: Service, logging: Logging, tracing: Tracin
     // Deferred, so that it takes in the endpoints that the application adds next.
     queueMicrotask(() => {
       log('endpoints').info(exposureSummary(table, settings.current));
-      for (const warning of unknownEndpoints(table, settings.current)) log('settings').warn(warning);
+      for (const warning of unknownEndpoints(table, settings.current)) service.settingsLog.warn(warning);
     });
   };
   const api: Share<'middleware' | 'endpoint' | 'entrance' | 'addresses'> = {

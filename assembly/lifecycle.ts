@@ -9,10 +9,13 @@ export interface Service extends Base {
 }
 
 /** @param flushed Closed last and in turn, so that what everything else traced and logged is written. */
-export function assembleLifecycle({ settings, clock, table, log }: Base, flushed: { close(): Promise<void> }[]) {
+export function assembleLifecycle(
+  { settings, clock, table, log, settingsLog }: Base,
+  flushed: { close(): Promise<void> }[],
+) {
   const flushes = flushed.map((engine) => () => engine.close());
   const lifecycle = new Lifecycle(clock, settings, log('lifecycle'), flushes);
-  lifecycle.onStop(settings.watch(clock, log('settings')));
+  lifecycle.onStop(settings.watch(clock, settingsLog));
 
   const shared: Omit<Service, keyof Base> = {
     lifecycle,

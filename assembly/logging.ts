@@ -22,5 +22,10 @@ export function assembleLogging(foundation: Foundation, transports: ManagementOp
     logContext: (fields) => engine.context.add(fields),
     logProcessor: (processor) => engine.addProcessor(processor),
   };
-  return { engine, api, log: (part: string) => engine.loggers.get(`steelcap.${part}`) };
+  const log = (part: string) => engine.loggers.get(`steelcap.${part}`);
+  const settingsLog = {
+    info: log('settings').info,
+    warn: (message: string) => engine.insist('steelcap.settings', message),
+  };
+  return { engine, api, log, settingsLog };
 }

@@ -26,6 +26,7 @@ import { WorkerMetrics } from '../src/metrics/worker-metrics.js';
 import type { Registry } from '../src/resilience/registry.js';
 import { refuseUnknown } from '../src/support/errors.js';
 import { FailureReporter } from '../src/support/failure-reporter.js';
+import { adviceOnHealthGroups } from './advice.js';
 import type { Workers } from './control.js';
 import type { Share } from './foundation.js';
 import type { Service } from './lifecycle.js';
@@ -45,6 +46,14 @@ export function assembleMonitoring(service: Service, logging: Logging, registry:
   for (const check of builtInChecks({ settings, root, lifecycle, eventLoop, registry })) {
     health.add(...check, { isOwn: true });
   }
+  // Deferred, so that it takes in the checks that the application adds next.
+  queueMicrotask(() => settings.advise((snapshot) => adviceOnHealthGroups(snapshot, health.names)));
+  const stopAsking = service.remote?.start({
+    ...{ clock, log: service.settingsLog, current: () => settings.current },
+    health: (component, check) => health.add(component, check),
+    poll: async () => settings.refresh({ isPoll: true }),
+  });
+  if (stopAsking) lifecycle.onStop(stopAsking);
 
   const metrics = new Metrics(new FailureReporter(log('metrics'), 'Reading a metric'), (meter) => {
     observeRuntime(meter, eventLoop);

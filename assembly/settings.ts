@@ -1,14 +1,15 @@
 import { envSettings } from '../actuators/env.js';
 import { streamSettings } from '../actuators/hystrix-stream/hystrix-stream.js';
-import { infoSettings } from '../actuators/info.js';
+import { infoContributorSettings, infoSettings } from '../actuators/info.js';
 import { loggersEndpointSettings } from '../actuators/loggers.js';
 import { sbomSettings } from '../actuators/sbom.js';
 import { corsSettings } from '../middleware/access/cors.js';
 import { serverSettings } from '../middleware/endpoints/management-server.js';
 import { endpointSettings, webSettings } from '../middleware/endpoints/settings.js';
 import { adminSettings } from '../src/admin/settings.js';
-import { applicationSettings } from '../src/config/application-settings.js';
+import { applicationSettings, profileSettings } from '../src/config/application-settings.js';
 import type { ConfigFor } from '../src/config/config-type.js';
+import { configServerSettings } from '../src/config-server/settings.js';
 import { fleetSettings } from '../src/control/fleet-settings.js';
 import { workerSettings } from '../src/control/worker-folder.js';
 import { consulDiscoverySettings, consulSettings } from '../src/discovery/consul/settings.js';
@@ -40,6 +41,8 @@ import { otelSettings, tracingSettings } from '../src/tracing/settings.js';
 /** Every declared setting, in the order of the reference page. */
 export const SECTIONS = [
   applicationSettings,
+  profileSettings,
+  configServerSettings,
   lifecycleSettings,
   webSettings,
   endpointSettings,
@@ -52,6 +55,7 @@ export const SECTIONS = [
   groupSettings,
   checkSettings,
   infoSettings,
+  infoContributorSettings,
   envSettings,
   sbomSettings,
   loggingSettings,
@@ -84,6 +88,28 @@ export const SECTIONS = [
   fleetSettings,
   turbineSettings,
 ] as const;
+
+/** Those of the optional parts. A shared file may hold values for them that this service cannot resolve, and never reads. */
+export const CHECKED_WHEN_USED = [
+  ...[
+    profileSettings,
+    configServerSettings,
+    clientSettings,
+    discoverySettings,
+    staticSettings,
+    eurekaSettings,
+    eurekaInstanceSettings,
+  ],
+  ...[
+    consulSettings,
+    consulDiscoverySettings,
+    rabbitSettings,
+    listenerSettings,
+    messagingSettings,
+    partitionSettings,
+    turbineSettings,
+  ],
+];
 
 /**
  * Settings given in code, as dotted keys, nested objects or both.

@@ -15,6 +15,11 @@ const origin: ValueType<string> = {
         : undefined,
 };
 
+const methodOrAll: ValueType<NonNullable<ReturnType<typeof httpMethod.parse>> | '*'> = {
+  ...httpMethod,
+  parse: (value) => (value === '*' ? value : httpMethod.parse(value)),
+};
+
 export const corsSettings = defineSection({
   title: 'CORS for the endpoints',
   prefix: 'management.endpoints.web.cors',
@@ -27,9 +32,9 @@ export const corsSettings = defineSection({
     },
     methods: {
       key: 'allowed-methods',
-      type: listOf(httpMethod),
+      type: listOf(methodOrAll),
       default: ['GET', 'HEAD'],
-      description: 'The methods that they may use.',
+      description: 'The methods that they may use, or `*` for any.',
     },
     headers: {
       key: 'allowed-headers',
@@ -51,9 +56,10 @@ export const corsSettings = defineSection({
     },
     maxAgeMs: {
       key: 'max-age',
-      type: duration(),
+      // Spring counts a bare number as seconds here.
+      type: { ...duration(), parse: (value: string) => duration().parse(/^\d+$/.test(value) ? `${value}s` : value) },
       default: 1_800_000,
-      description: 'How long a browser may remember a preflight.',
+      description: 'How long a browser may remember a preflight. A bare number is seconds.',
     },
   },
 });
@@ -81,7 +87,7 @@ export function applyCors(
   const method = isPreflight ? asked : request.method;
   const isNamed = origins.includes(origin);
   const isAllowed = isNamed || (origin !== '' && origins.includes('*') && ['GET', 'HEAD'].includes(method));
-  if (!isAllowed || !methods.some((each) => each === method)) return undefined;
+  if (!isAllowed || !methods.some((each) => each === method || each === '*')) return undefined;
 
   response.set({
     'access-control-allow-origin': isNamed ? origin : '*',

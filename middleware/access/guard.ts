@@ -8,7 +8,7 @@ import type { Logger } from '../../src/logging/logger.js';
 import { type BearerRefusal, bearerToken, insufficient } from '../../src/security/bearer.js';
 import { type Caller, callerOf, hasCredentials } from '../../src/security/credentials.js';
 import { FailedLogins } from '../../src/security/failed-logins.js';
-import { checkJwt, isJwtSet, jwtSettings } from '../../src/security/jwt-settings.js';
+import { checkJwt, isJwtSet, jwtProblemIn, jwtSettings } from '../../src/security/jwt-settings.js';
 import { JwtVerifier } from '../../src/security/jwt-verifier.js';
 import { securitySettings } from '../../src/security/settings.js';
 import type { Clock } from '../../src/support/clock.js';
@@ -43,6 +43,10 @@ export function permits(caller: Caller | undefined, needed: Permissions): boolea
   );
 }
 
+function takesJwt(snapshot: Snapshot): boolean {
+  return isJwtSet(snapshot.read(jwtSettings)) && jwtProblemIn(snapshot) === undefined;
+}
+
 /** Decides who a caller is, and whether that is enough. */
 export class Guard {
   readonly #verifier: JwtVerifier;
@@ -56,7 +60,7 @@ export class Guard {
     private readonly log: () => Logger,
   ) {
     if (authorize !== undefined) checkFunction('authorize', authorize);
-    settings.require((snapshot) => checkJwt(snapshot.read(jwtSettings)));
+    settings.require((snapshot) => jwtProblemIn(snapshot) ?? checkJwt(snapshot.read(jwtSettings)));
     const reporter = { info: (message: string) => log().info(message), warn: (message: string) => log().warn(message) };
     this.#verifier = new JwtVerifier(
       () => settings.read(jwtSettings),
@@ -68,11 +72,7 @@ export class Guard {
 
   /** Whether there is any way to be let in. */
   isSet(snapshot = this.settings.current): boolean {
-    return (
-      this.authorize !== undefined ||
-      hasCredentials(snapshot.read(securitySettings)) ||
-      isJwtSet(snapshot.read(jwtSettings))
-    );
+    return this.authorize !== undefined || hasCredentials(snapshot.read(securitySettings)) || takesJwt(snapshot);
   }
 
   /** Throws if the endpoints with these ids would be served with no guard. */
@@ -119,7 +119,7 @@ export class Guard {
   /** A valid token alone is not enough, because every user of the application has one. */
   async #byJwt(token: string | undefined): Promise<Identity> {
     const config = this.settings.read(jwtSettings);
-    if (!token || !isJwtSet(config)) return {};
+    if (!token || !takesJwt(this.settings.current)) return {};
     const found = await this.#verifier.verify(token);
     if ('challenge' in found) return { refusal: found };
     const [{ name, scopes }, { readScope, writeScope }] = [found, config];

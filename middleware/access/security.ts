@@ -4,12 +4,12 @@ import { canonical } from '../../src/config/keys.js';
 import type { PublicSettings } from '../../src/config/settings.js';
 import { SettingsError } from '../../src/config/settings-error.js';
 import { type BearerRefusal, bearerToken, insufficient, NO_TOKEN } from '../../src/security/bearer.js';
-import { clientSettings, isJwtSet, jwtSettings } from '../../src/security/jwt-settings.js';
+import { checkJwt, clientSettings, isJwtSet, jwtSettings } from '../../src/security/jwt-settings.js';
 import { JwtVerifier } from '../../src/security/jwt-verifier.js';
 import type { Principal } from '../../src/security/principal.js';
 import { createTokenSource, type TokenSource } from '../../src/security/token-source.js';
 import { systemClock as clock } from '../../src/support/clock.js';
-import { refuseUnknown } from '../../src/support/errors.js';
+import { messageOf, refuseUnknown } from '../../src/support/errors.js';
 import { FailureReporter, type Reporter } from '../../src/support/failure-reporter.js';
 
 /** The part of the management object that this uses. */
@@ -46,11 +46,17 @@ export interface Security {
 export function createSecurity(management: Host): Security {
   const { settings } = management;
   const log = management.logger('steelcap.security');
-  const verifier = new JwtVerifier(
-    () => settings.read(jwtSettings),
-    clock,
-    new FailureReporter(log, "Fetching the issuer's keys"),
-  );
+  // Spring's keys alone may be incomplete without stopping the service. No token is ever checked against such.
+  let jwt = settings.read(jwtSettings);
+  settings.onChange(() => {
+    try {
+      checkJwt(settings.read(jwtSettings));
+      jwt = settings.read(jwtSettings);
+    } catch (error) {
+      if (isJwtSet(jwt)) log.warn(`The routes keep their last good JWT settings: ${messageOf(error)}`);
+    }
+  });
+  const verifier = new JwtVerifier(() => jwt, clock, new FailureReporter(log, "Fetching the issuer's keys"));
   const principals = new WeakMap<object, Principal>();
   const sources = new Map<string, TokenSource>();
   const groupsOf = (role: string) =>
@@ -79,6 +85,7 @@ export function createSecurity(management: Host): Security {
       }
       if (!isJwtSet(settings.read(jwtSettings)))
         throw new SettingsError('security.require needs management.security.jwt.issuer-uri and .audiences');
+      checkJwt(settings.read(jwtSettings));
       const unnamed = requirements.roles?.find((role) => !groupsOf(role));
       if (unnamed)
         throw new SettingsError(`The role ${unnamed} has no groups; set management.security.jwt.roles.${unnamed}`);

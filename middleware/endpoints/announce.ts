@@ -12,6 +12,9 @@ import type { ExpressAdapter } from '../middleware.js';
 import type { EndpointDispatcher } from './dispatcher.js';
 import { serverSettings, startManagementServer } from './management-server.js';
 
+/** Spring's way to serve no endpoint over HTTP. */
+const NO_PORT = -1;
+
 interface Parts {
   readonly name: string;
   readonly settings: Settings;
@@ -69,6 +72,7 @@ export function announce({
       if ('handle' in listener) adapter.watch(listener as unknown as Application);
     // Spring's files often name the application's own port here.
     adapter.servesEndpoints ||= port === (server.address() as AddressInfo).port;
+    if (port === NO_PORT) return listensAt({ url, ownUrl: undefined });
     if (port === undefined || adapter.servesEndpoints) return startRegistering(url);
 
     const started = startManagementServer(dispatcher, port, address);
@@ -83,7 +87,7 @@ export function announce({
 
   return async () => {
     const { url, ownUrl = url } = await listening;
-    const managementUrl = ownUrl && ownUrl + adapter.path + table.basePath;
+    const managementUrl = port === NO_PORT ? undefined : ownUrl && ownUrl + adapter.path + table.basePath;
     const [healthUrl, infoUrl] = ['health', 'info'].map(
       (id) => managementUrl && table.get(id) && managementUrl + table.get(id)?.path,
     );

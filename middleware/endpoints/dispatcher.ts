@@ -4,7 +4,8 @@ import { publicManagementUrl } from '../../src/admin/addresses.js';
 import type { Settings } from '../../src/config/settings.js';
 import type { Logger } from '../../src/logging/logger.js';
 import type { Audit } from '../../src/security/audit.js';
-import type { Caller } from '../../src/security/credentials.js';
+import { type Caller, callerOf } from '../../src/security/credentials.js';
+import { securitySettings } from '../../src/security/settings.js';
 import { codeOf } from '../../src/support/errors.js';
 import { pathOf } from '../../src/support/http-url.js';
 import { applyCors } from '../access/cors.js';
@@ -43,7 +44,7 @@ export class EndpointDispatcher {
 
   /** Never rejects. */
   async serve(target: Target, request: Request, response: Response, parserError?: { status: number }): Promise<void> {
-    const call: EndpointCall = { request, response, parserError, entrance: this.table.entranceOf(pathOf(request.url)) };
+    const call: EndpointCall = { request, response, parserError, entrance: this.#entranceFor(request) };
     try {
       await respond(response, await this.#handle(target, call));
     } catch (error) {
@@ -60,6 +61,15 @@ export class EndpointDispatcher {
       }
     }
     this.#record(call);
+  }
+
+  /** Steeltoe's files make the platform's path the base path. There a caller with no token of the platform's is the guard's. */
+  #entranceFor({ url, method, headers: { authorization = '' } }: Request): Entrance | undefined {
+    const entrance = this.table.entranceOf(pathOf(url));
+    if (entrance?.path !== this.table.basePath || method === 'OPTIONS') return entrance;
+    const isPlatforms =
+      /^bearer /i.test(authorization) && !callerOf(authorization, this.settings.read(securitySettings));
+    return isPlatforms || this.ownPort !== undefined ? entrance : undefined;
   }
 
   async #handle(target: Target, call: EndpointCall): Promise<unknown> {

@@ -82,7 +82,11 @@ export class EndpointTable {
   }
 
   addEntrance(entrance: Entrance): void {
-    if (urlPath.parse(entrance.path) !== entrance.path || entrance.path === '' || this.find(entrance.path)) {
+    if (
+      urlPath.parse(entrance.path) !== entrance.path ||
+      entrance.path === '' ||
+      (this.find(entrance.path) && (entrance.path !== this.basePath || this.entranceOf(entrance.path)))
+    ) {
       throw new TypeError(
         `The entrance's path is ${JSON.stringify(entrance.path)}; expected one such as /platform that is not yet ours`,
       );

@@ -27,7 +27,7 @@ export function routesOf(endpoint: Endpoint): Route[] {
 
 /** The endpoints that the settings expose. */
 export function expose(endpoints: readonly Endpoint[], snapshot: Snapshot): Exposed[] {
-  const { include, exclude } = snapshot.read(webSettings);
+  const { include, exclude, mostAccess } = snapshot.read(webSettings);
   const byPath = new Map<string, Exposed>();
 
   for (const endpoint of endpoints) {
@@ -35,11 +35,17 @@ export function expose(endpoints: readonly Endpoint[], snapshot: Snapshot): Expo
     const { id = endpoint.id, path = `/${id}`, allowedVerbs, requiredPermissions } = own;
     const isIncluded = names(include, id) || (include.includes('*') && !ONLY_WHEN_NAMED.includes(endpoint.id));
     const isExcluded = names(exclude, id) || names(exclude, endpoint.id) || exclude.includes('*');
+    // As in Spring, either of an endpoint's own two switches outranks the default of the other.
+    const hasOwn = (key: string): boolean =>
+      ['endpoint', 'endpoints'].some((stem) => snapshot.entryOf(`management.${stem}.${endpoint.id}.${key}`)?.value);
+    const isEnabled = own.enabled || (!hasOwn('enabled') && hasOwn('access'));
+    const isAccessible = own.access !== 'none' || (!hasOwn('access') && hasOwn('enabled'));
+    const isReadOnly = own.access === 'read-only' || mostAccess === 'read-only';
     const routes = routesOf(endpoint).filter(
-      ({ method }) =>
-        (allowedVerbs?.some((verb) => verb === method) ?? true) && (method === 'GET' || own.access !== 'read-only'),
+      ({ method }) => (allowedVerbs?.some((verb) => verb === method) ?? true) && (method === 'GET' || !isReadOnly),
     );
-    if (!own.enabled || own.access === 'none' || !isIncluded || isExcluded || routes.length === 0) continue;
+    if (!isEnabled || !isAccessible || mostAccess === 'none' || !isIncluded || isExcluded || routes.length === 0)
+      continue;
 
     const rival = path === '' ? 'the index' : byPath.get(path)?.id;
     if (rival) {

@@ -15,9 +15,10 @@ export const serverSettings = defineSection({
     port: {
       key: 'port',
       aliases: ['Management.Endpoints.Port'],
-      type: integer(0, 65_535),
+      type: { ...integer(0, 65_535), parse: integer(-1, 65_535).parse },
       fixed: true,
-      description: "Serves the endpoints on this port instead of the application's, from `attach` on.",
+      description:
+        "Serves the endpoints on this port instead of the application's, from `attach` on. At -1 they are not served.",
     },
     address: { key: 'address', type: text, fixed: true, description: 'The address for that port. Default: all.' },
   },

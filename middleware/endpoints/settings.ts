@@ -33,6 +33,13 @@ export const webSettings = defineSection({
       default: [],
       description: 'The ids of the endpoints that are not served even so, or `*`.',
     },
+    mostAccess: {
+      key: 'max-permitted',
+      aliases: ['management.endpoints.access.max-permitted'],
+      type: oneOf(['none', 'read-only', 'unrestricted']),
+      default: 'unrestricted',
+      description: 'The most access that any endpoint gets, whatever its own settings say.',
+    },
   },
 });
 

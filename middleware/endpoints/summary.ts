@@ -3,10 +3,12 @@ import type { Snapshot } from '../../src/config/snapshot.js';
 import { namesIn } from '../../src/config/validation.js';
 import { securitySettings } from '../../src/security/settings.js';
 import type { EndpointTable } from './endpoint-table.js';
+import { serverSettings } from './management-server.js';
 import { endpointSettings, webSettings } from './settings.js';
 
 /** The start-up line: what is exposed, to whom, and how to expose more. */
 export function exposureSummary({ exposed, basePath }: EndpointTable, snapshot: Snapshot): string {
+  if (snapshot.read(serverSettings).port === -1) return 'No endpoint is served, because management.server.port is -1';
   const isGuardOn = snapshot.read(securitySettings).enabled;
   const listed = (label: string, isOpen: boolean): string[] => {
     const ids = exposed.filter(({ toRead }) => (toRead === 'none' || !isGuardOn) === isOpen).map(({ id }) => id);

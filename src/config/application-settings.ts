@@ -18,3 +18,21 @@ export const applicationSettings = defineSection({
     },
   },
 });
+
+export const profileSettings = defineSection({
+  title: 'More profiles',
+  prefix: 'spring',
+  settings: {
+    included: {
+      key: 'profiles.include',
+      type: listOf(text),
+      description: 'Profiles that apply too, below the active ones. The lists of all sources add up.',
+    },
+    groups: { key: 'profiles.group.**', type: listOf(text), description: 'The profiles that come with this one.' },
+    defaults: {
+      key: 'profiles.default',
+      type: listOf(text),
+      description: 'The profiles where none is active or included. Default: `default`.',
+    },
+  },
+});

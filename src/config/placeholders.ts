@@ -1,6 +1,6 @@
 import { canonical } from './keys.js';
 import { randomFor } from './random.js';
-import { SettingsError } from './settings-error.js';
+import { faultOf } from './settings-error.js';
 import type { Entry } from './source.js';
 
 /** Bounds what placeholders that repeat one another can expand to. */
@@ -15,7 +15,7 @@ const STEELTOE = /^([\w.-]+(?::[\w.-]+)*)(?:(\?)|$)/;
  */
 export function expandPlaceholders(entry: Entry, secret: boolean, lookup: (key: string) => Entry[]): string {
   const fail = (problem: string): never => {
-    throw new SettingsError(`${entry.key} (${entry.origin}) ${problem}`);
+    throw faultOf(entry, `${entry.key} (${entry.origin}) ${problem}`);
   };
 
   const expand = (text: string, within: Entry[]): string => {

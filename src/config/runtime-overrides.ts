@@ -28,13 +28,23 @@ export class RuntimeOverrides {
   }
 
   /** Throws a `SettingsError`, and changes nothing, if the value cannot be used. */
-  set(key: string, value: string, by: string): void {
+  set(given: string, value: string, by: string): void {
+    // The environment's spelling, as in `LOGGING_LEVEL_SHOP`.
+    const key =
+      /^[A-Z\d]+(_[A-Z\d]+)+$/.test(given) && /^(LOGGING|HYSTRIX|MJOLNIR|INFO|MANAGEMENT|SPRING)_/.test(given)
+        ? given.toLowerCase().replaceAll('_', '.')
+        : given;
     if (canonical(key) === '' || OFF_LIMITS.some((prefix) => `${canonical(key)}.`.startsWith(`${prefix}.`))) {
       throw new SettingsError(`Keys under ${OFF_LIMITS.join(', ')} cannot be set at run time`);
     }
     // A placeholder could copy a secret to a key that is shown.
     if (value.includes('${')) throw new SettingsError('A value set at run time cannot hold a placeholder');
-    this.settings.check(this.#source({ name: key, value }));
+    const [warning] = this.settings.check(this.#source({ name: key, value }));
+    // A value set here does not outlast the process, so one that needs a restart would never take effect either.
+    if (warning)
+      throw new SettingsError(
+        warning.replace('has changed, and takes effect at the next start', 'is read only at start-up'),
+      );
     if (!this.changes.set([key], value, { by }))
       throw new SettingsError('There are too many overrides; reset them first');
   }

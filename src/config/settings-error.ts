@@ -7,3 +7,12 @@
 export class SettingsError extends Error {
   override readonly name = 'SettingsError';
 }
+
+/** The entry that is at fault, for an error that one entry has caused. */
+export const blamed = new WeakMap<object, unknown>();
+
+export function faultOf(entry: unknown, message: string): SettingsError {
+  const error = new SettingsError(message);
+  blamed.set(error, entry);
+  return error;
+}

@@ -2,11 +2,13 @@ import { type Stats, statSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { type Clock, repeat } from '../support/clock.js';
-import { callSafely, checkFunction, messageOf } from '../support/errors.js';
+import { callSafely, causeOf, checkFunction, messageOf } from '../support/errors.js';
 import type { Reporter } from '../support/failure-reporter.js';
 import { keysOf, type Section, type Values } from './declaration.js';
-import { type LoadOptions, load } from './load.js';
-import { Snapshot } from './snapshot.js';
+import { Excuses } from './loading/excuses.js';
+import { type LoadOptions, load } from './loading/load.js';
+import type { RemoteSettings } from './remote-settings.js';
+import type { Snapshot } from './snapshot.js';
 import type { Source } from './source.js';
 import { validate } from './validation.js';
 
@@ -28,26 +30,35 @@ export interface PublicSettings {
 
 /** The current settings. A reload replaces them whole or not at all. */
 export class Settings {
-  #current: Snapshot;
+  #current!: Snapshot;
   /** The same without the overrides. */
   #loaded: Snapshot;
   #overrides: Source | undefined;
-  #warnings: string[];
+  #warnings: string[] = [];
+  #remoteDocuments: readonly Source[];
+  #refreshing: Promise<unknown> = Promise.resolve();
+  readonly #excuses = new Excuses();
+  readonly #unused: Set<Section>;
   #versions = new Map<string, string>();
   /** The files that were there at the last reading. */
   #files: string[];
   readonly #asked = new Set<string>();
   #reporter: Reporter | undefined;
   readonly #rules: ((snapshot: Snapshot) => unknown)[] = [];
+  readonly #advisers: ((snapshot: Snapshot) => string[])[] = [];
   readonly #listeners = new Set<() => void>();
 
+  /** @param ofOptionalParts Sections that are checked only from when they are first read. */
   constructor(
     readonly sections: readonly Section[],
     private readonly options: LoadOptions,
+    ofOptionalParts: readonly Section[] = [],
+    private readonly remote?: RemoteSettings,
   ) {
-    this.#loaded = this.#load();
-    this.#current = this.#loaded;
-    this.#warnings = validate(this.#current, sections);
+    this.#unused = new Set(ofOptionalParts);
+    this.#remoteDocuments = remote?.first ?? [];
+    this.#loaded = this.#load(this.#remoteDocuments);
+    this.#take(this.#loaded);
     this.#files = this.#existing();
   }
 
@@ -63,13 +74,28 @@ export class Settings {
   }
 
   read<S extends Section>(section: S, name?: string, inCode?: Partial<Values<S>>): Values<S> {
-    return this.#current.read(section, name, inCode);
+    const values = this.#current.read(section, name, inCode);
+    this.#unused.delete(section);
+    return values;
   }
 
   /** Adds a rule that spans several settings. It throws now, or makes a later reload keep the last good settings. */
   require(rule: (snapshot: Snapshot) => unknown): void {
-    rule(this.#current);
     this.#rules.push(rule);
+    try {
+      rule(this.#current);
+    } catch {
+      this.#take(this.#loaded);
+    }
+  }
+
+  /** Adds a source of warnings, which is asked now and after each reload. */
+  advise(adviser: (snapshot: Snapshot) => string[]): void {
+    this.#advisers.push(adviser);
+    for (const warning of adviser(this.#current)) {
+      this.#warnings.push(warning);
+      this.#reporter?.warn(warning);
+    }
   }
 
   /** Returns the function that removes the listener. */
@@ -82,6 +108,7 @@ export class Settings {
   /** Reports what loading found, then follows the files. Returns the function that stops it. */
   watch(clock: Clock, reporter: Reporter): () => void {
     this.#reporter = reporter;
+    this.#excuses.isStarting = false;
     for (const warning of this.#warnings) reporter.warn(warning);
     let previous: string[] = [];
     return repeat(clock, POLL_MS, async () => {
@@ -95,15 +122,41 @@ export class Settings {
   }
 
   /** Returns what is wrong, if the last good settings had to stay. */
-  reload(): string | undefined {
-    return this.#replace(this.#overrides, () => {
-      const loaded = this.#load();
-      // Losing a file would lose its restrictions too, and is more often a slip than a wish.
-      const gone = this.#files.find((path) => this.#versions.get(path) === MISSING);
-      if (gone) throw new Error(`${gone} is gone; to drop its settings, leave it empty or restart`);
-      this.#files = this.#existing();
-      return loaded;
+  reload(remoteDocuments = this.#remoteDocuments): string | undefined {
+    const problem = this.#replace(
+      this.#overrides,
+      () => {
+        const loaded = this.#load(remoteDocuments);
+        // Losing a file would lose its restrictions too, and is more often a slip than a wish.
+        const gone = this.#files.find((path) => this.#versions.get(path) === MISSING);
+        if (gone) throw new Error(`${gone} is gone; to drop its settings, leave it empty or restart`);
+        this.#files = this.#existing();
+        return loaded;
+      },
+      remoteDocuments !== this.#remoteDocuments,
+    );
+    if (!problem) this.#remoteDocuments = remoteDocuments;
+    return problem;
+  }
+
+  /** Asks the server, if there is one, and reloads. Calls take turns, so that an older answer never replaces a newer. */
+  refresh({ isPoll = false } = {}): Promise<string | undefined> | string | undefined {
+    const { remote } = this;
+    if (!remote) return this.reload();
+    const contentOf = (documents: readonly Source[]) => documents.map(({ entries }) => entries);
+    const result = this.#refreshing.then(async () => {
+      const problem = await remote.fetch(this.#current).then(
+        (documents) =>
+          isPoll && isDeepStrictEqual(contentOf(documents), contentOf(this.#remoteDocuments))
+            ? undefined
+            : this.reload(documents),
+        (error) => `the Config Server gave none (${causeOf(error)})`,
+      );
+      remote.ended(problem);
+      return problem;
     });
+    this.#refreshing = result;
+    return result;
   }
 
   /** Puts a source above all the others. */
@@ -111,28 +164,49 @@ export class Settings {
     this.#replace(overrides, () => this.#loaded);
   }
 
-  /** Throws if `override` would refuse this source. */
-  check(overrides: Source): void {
-    this.#checked(this.#loaded, overrides);
+  /** Throws if `override` would refuse this source. Returns the warnings that it would bring. */
+  check(overrides: Source): string[] {
+    return this.#news(this.#checked(this.#loaded, overrides));
+  }
+
+  /** At start-up, when nobody listens yet. */
+  #take(loaded: Snapshot): void {
+    ({ next: this.#current, warnings: this.#warnings } = this.#checked(loaded, undefined));
   }
 
   #checked(loaded: Snapshot, overrides: Source | undefined): { next: Snapshot; warnings: string[] } {
-    const next = overrides?.entries.length ? new Snapshot([overrides, ...loaded.sources], loaded.profiles) : loaded;
-    const warnings = validate(next, this.sections);
-    for (const rule of this.#rules) rule(next);
-    for (const key of this.#asked) next.get(key);
-    return { next, warnings };
+    let warnings: string[] = [];
+    const next = this.#excuses.mend(
+      overrides?.entries.length ? loaded.with([overrides, ...loaded.sources]) : loaded,
+      (snapshot) => {
+        warnings = validate(snapshot, this.sections, this.#unused);
+        for (const rule of this.#rules) rule(snapshot);
+        for (const key of this.#asked) snapshot.get(key);
+      },
+    );
+    return { next, warnings: [...warnings, ...this.#advisers.flatMap((advise) => advise(next))] };
   }
 
-  #replace(overrides: Source | undefined, load: () => Snapshot): string | undefined {
+  #news({ next, warnings }: { next: Snapshot; warnings: string[] }): string[] {
+    return [...warnings.filter((each) => !this.#warnings.includes(each)), ...this.#restartsNeeded(next)];
+  }
+
+  /** @param isReportedElsewhere A server's client says so once, where each poll would say it again. */
+  #replace(overrides: Source | undefined, load: () => Snapshot, isReportedElsewhere = false): string | undefined {
     let news: string[];
     try {
       const loaded = load();
-      const { next, warnings } = this.#checked(loaded, overrides);
-      news = [...warnings.filter((each) => !this.#warnings.includes(each)), ...this.#restartsNeeded(next)];
-      [this.#loaded, this.#overrides, this.#current, this.#warnings] = [loaded, overrides, next, warnings];
+      const checked = this.#checked(loaded, overrides);
+      news = this.#news(checked);
+      [this.#loaded, this.#overrides, this.#current, this.#warnings] = [
+        loaded,
+        overrides,
+        checked.next,
+        checked.warnings,
+      ];
     } catch (error) {
-      this.#reporter?.warn(`The settings were not reloaded, and the last good ones stay: ${messageOf(error)}`);
+      if (!isReportedElsewhere)
+        this.#reporter?.warn(`The settings were not reloaded, and the last good ones stay: ${messageOf(error)}`);
       return messageOf(error);
     }
     const onError = (error: unknown) => this.#reporter?.warn(`A settings listener failed: ${messageOf(error)}`);
@@ -142,10 +216,16 @@ export class Settings {
     return undefined;
   }
 
-  #load(): Snapshot {
-    const versions = new Map<string, string>();
+  #load(remote: readonly Source[]): Snapshot {
+    const [versions, excused] = [new Map<string, string>(), [] as string[]];
     try {
-      return load(this.options, (path) => versions.set(path, versionNow(path)));
+      const loaded = load(this.options, {
+        remote,
+        excuse: (error) => void excused.push(this.#excuses.grant(error, 'that is passed over')),
+        willRead: (path) => void versions.set(path, versions.get(path) ?? versionNow(path)),
+      });
+      for (const warning of excused) loaded.skipped.add(warning);
+      return loaded;
     } catch (error) {
       // Loading stopped early, so the files that it did not reach must stay watched.
       for (const path of this.#versions.keys()) if (!versions.has(path)) versions.set(path, versionNow(path));
@@ -160,18 +240,22 @@ export class Settings {
   }
 
   #restartsNeeded(next: Snapshot): string[] {
-    return this.sections.flatMap((section) => {
-      const [before, after] = [this.#current.read(section), next.read(section)];
-      return Object.entries(section.settings)
-        .filter(([name, { fixed }]) => fixed && !isDeepStrictEqual(before[name], after[name]))
-        .map(([, declaration]) => `${keysOf(section, declaration)[0]} has changed, and takes effect at the next start`);
-    });
+    return this.sections
+      .filter((section) => !this.#unused.has(section))
+      .flatMap((section) => {
+        const [before, after] = [this.#current.read(section), next.read(section)];
+        return Object.entries(section.settings)
+          .filter(([name, { fixed }]) => fixed && !isDeepStrictEqual(before[name], after[name]))
+          .map(
+            ([, declaration]) => `${keysOf(section, declaration)[0]} has changed, and takes effect at the next start`,
+          );
+      });
   }
 }
 
 function versionNow(path: string): string {
   try {
-    return versionOf(statSync(path));
+    return versionOf(statSync(path, { throwIfNoEntry: false }));
   } catch {
     return versionOf(undefined);
   }

@@ -1,8 +1,9 @@
+import { messageOf } from '../support/errors.js';
 import { type Declaration, hasName, isMap, keysOf, type Section, type Values } from './declaration.js';
 import { canonical, itemOf, squashed } from './keys.js';
 import { withoutOutranked } from './outranked.js';
 import { expandPlaceholders } from './placeholders.js';
-import { SettingsError } from './settings-error.js';
+import { faultOf } from './settings-error.js';
 import type { Entry, Source } from './source.js';
 import { text } from './value-types.js';
 
@@ -20,13 +21,40 @@ export class Snapshot {
   constructor(
     readonly sources: readonly Source[],
     readonly profiles: readonly string[] = [],
+    private readonly nameInCode?: string | undefined,
   ) {
     this.#allKeys = sources.flatMap(({ entries }) => entries.map(({ key }) => squashed(key))).join(' ');
   }
 
+  /** The same with other sources, and perhaps one more warning. */
+  with(sources: readonly Source[], warning?: string): Snapshot {
+    const other = new Snapshot(sources, this.profiles, this.nameInCode);
+    for (const each of [...this.skipped, ...(warning ? [warning] : [])]) other.skipped.add(each);
+    return other;
+  }
+
+  /** The entry that sets a key, or the first item of its list. */
+  entryOf(key: string): Entry | undefined {
+    return [this.#find([key])].flat()[0];
+  }
+
+  isExcusable(key: string): boolean {
+    const entry = this.entryOf(key);
+    return this.sources.some((source) => source.isExcusable && entry && source.entries.includes(entry));
+  }
+
+  /** A list as one source has it, whatever the others say. */
+  listIn(source: Source, key: string): string[] {
+    const entries = source.get(key) ? [source.get(key) as Entry] : source.items(key);
+    return entries
+      .flatMap((entry) => this.#expand(entry, true).split(','))
+      .map((item) => item.trim())
+      .filter(Boolean);
+  }
+
   /** A key's text with its placeholders filled in. A list reads as its items joined by commas. */
   get(key: string): string | undefined {
-    const found = this.#find([key]);
+    const found = this.#find([key], true);
     return (
       found &&
       [found]
@@ -65,13 +93,13 @@ export class Snapshot {
     return defaults;
   }
 
-  #find(keys: string[]): Found | undefined {
+  #find(keys: string[], takesLinks = false): Found | undefined {
     // Most declared keys appear in no source.
     const mentioned = keys.filter((key) => this.#allKeys.includes(squashed(key)));
     for (const source of this.sources) {
       for (const key of mentioned) {
         const found = source.get(key) ?? itemsIn(source, key);
-        if (found) return found;
+        if (found && (takesLinks || !('isServiceLink' in found))) return found;
       }
     }
     return undefined;
@@ -86,7 +114,7 @@ export class Snapshot {
     const prefixes = keys.map((key) => key.replace(/\.\*\*$/, ''));
     const parts = this.sources.map((source) => ({
       source,
-      pairs: prefixes.flatMap((prefix) => [...source.below(prefix)]),
+      pairs: prefixes.flatMap((prefix) => [...source.below(prefix)]).filter(([, { isServiceLink }]) => !isServiceLink),
     }));
     const strongest = new Map<string, [string, Found]>();
     // Only a map of text can hold lists of any shape. In one of levels, `worker.0` is a name.
@@ -98,14 +126,33 @@ export class Snapshot {
         if (found && !strongest.has(canonical(rest))) strongest.set(canonical(rest), [rest, found]);
       }
     }
-    const values = [...strongest.values()].map(([rest, found]) => [rest, this.#parse(declaration, found)] as const);
+    const values = [...strongest.values()].map(([rest, found]) => {
+      try {
+        return [rest, this.#parse(declaration, found)] as const;
+      } catch (error) {
+        // What is only for show is no reason to stop.
+        if (!prefixes.includes('info')) throw error;
+        this.skipped.add(`${messageOf(error)}; it is left out`);
+        return [rest, undefined] as const;
+      }
+    });
     return new Map(values.filter(([, value]) => value !== undefined));
   }
 
   /** An empty value leaves a setting unset, and makes a list empty. */
   #parse({ type, secret }: Declaration, found: Found): unknown {
     const entries = [found].flat();
-    const texts = entries.map((entry) => this.#expand(entry, secret === true).trim());
+    const texts = entries.map((entry) => {
+      const value = this.#expand(entry, secret === true).trim();
+      // `docker --env-file` keeps quotes, as `.properties` does. Only in free text could they be meant.
+      const isSlip = type !== text && !secret && (entry.origin === 'environment' || /exclude/i.test(entry.key));
+      return isSlip
+        ? value.replace(
+            type.parseItems ? /(?<=^|,)\s*["']|["']\s*(?=,|$)/g : /^(["'])(.*)\1$/,
+            type.parseItems ? '' : '$2',
+          )
+        : value;
+    });
     const [first = ''] = texts;
     if (texts.length === 1 && first === '' && !type.parseItems) return undefined;
 
@@ -118,7 +165,7 @@ export class Snapshot {
     const shown = secret || texts.some((each) => /[@?]/.test(each)) ? 'not valid' : JSON.stringify(texts.join(','));
     const what = texts.length === 1 ? `${key} is ${shown}` : `${key.replace(/\.0$/, '')} is a list`;
     const problem = `${what} (${origin}); expected ${type.expected}`;
-    if (!/^otel[._:]/i.test(key)) throw new SettingsError(problem);
+    if (!/^otel[._:]/i.test(key)) throw faultOf(entries[0], problem);
     // A platform sets these for services of every language, and the standard has an SDK go on without what it lacks.
     const known = texts.flatMap((each) => each.split(',')).filter((item) => type.parseItems?.([item]) !== undefined);
     this.skipped.add(`${problem}, so ${known.length > 0 ? `only ${known.join(',')} is used` : 'it is ignored'}`);
@@ -126,7 +173,22 @@ export class Snapshot {
   }
 
   #expand(entry: Entry, secret: boolean): string {
-    return expandPlaceholders(entry, secret, (key) => this.sources.flatMap((source) => source.get(key) ?? []));
+    return expandPlaceholders(entry, secret, (key) => [
+      ...this.sources.flatMap((source) => source.get(key) ?? []),
+      ...this.#implied(key),
+    ]);
+  }
+
+  /** The name and the profiles answer placeholders however they were given. */
+  #implied(key: string): Entry[] {
+    const id = canonical(key);
+    const value =
+      id === 'spring.application.name'
+        ? this.nameInCode
+        : id === 'spring.profiles.active'
+          ? this.profiles.join()
+          : undefined;
+    return value ? [{ key, value, origin: 'implied', isLiteral: true }] : [];
   }
 }
 

@@ -11,11 +11,22 @@ export interface Entry {
   readonly isLiteral?: boolean;
   /** Set where a placeholder may also be Steeltoe's `${a:b?default}`. */
   readonly isJson?: boolean;
+  /** Set where YAML would have refused the value but for its being one of Maven's tokens. */
+  readonly startsWithToken?: boolean;
+  /** Set for a variable that Kubernetes has made for a service. It answers placeholders, and is no setting of ours. */
+  readonly isServiceLink?: boolean;
 }
 
 /** Bounds what a file can expand to through YAML aliases, and what a cyclic `config` object can. */
 export const MAX_ENTRIES = 20_000;
 export const MAX_DEPTH = 32;
+
+interface Traits {
+  /** Set where a fault only warns at start-up, because the service can do without this source. */
+  readonly isExcusable?: boolean;
+  /** Set where no value may be shown, whatever its key. */
+  readonly holdsSecrets?: boolean;
+}
 
 /** A set of entries of equal strength: a document in a file, the `config` option or the environment. */
 export class Source {
@@ -25,8 +36,21 @@ export class Source {
     readonly name: string,
     readonly entries: readonly Entry[],
     readonly isEnvironment = false,
+    private readonly traits: Traits = {},
   ) {
     for (const entry of entries) this.#byId.set(this.idOf(entry.key), entry);
+  }
+
+  get isExcusable(): boolean {
+    return this.traits.isExcusable === true;
+  }
+
+  get holdsSecrets(): boolean {
+    return this.traits.holdsSecrets === true;
+  }
+
+  with(entries: readonly Entry[]): Source {
+    return new Source(this.name, entries, this.isEnvironment, this.traits);
   }
 
   /** Two keys with the same id are the same key in this source. */
@@ -66,7 +90,20 @@ export class Source {
 }
 
 export function environmentSource(env: NodeJS.ProcessEnv): Source {
-  const entries = Object.entries(env).map(([key, value = '']) => ({ key, value, origin: 'environment' }));
+  const isLink = (key: string, value: string): boolean => {
+    const [, service] = /^(.+)_SERVICE_(?:HOST|PORT(?:_\w+)?)$/.exec(key) ?? [];
+    if (service) return `${service}_SERVICE_HOST` in env;
+    return (
+      /_PORT_\d+_(TCP|UDP|SCTP)(_(PROTO|PORT|ADDR))?$/.test(key) ||
+      (key.endsWith('_PORT') && /^(tcp|udp|sctp):\/\//.test(value))
+    );
+  };
+  const entries = Object.entries(env).map(([key, value = '']) => ({
+    key,
+    value,
+    origin: 'environment',
+    ...(isLink(key, value) && { isServiceLink: true }),
+  }));
   return new Source('environment', entries, true);
 }
 

@@ -1,6 +1,7 @@
 import { keysOf, type Section } from './declaration.js';
+import { adviceOn, isHarmless } from './foreign-keys.js';
 import { canonical, distance, itemOf, segmentsOf, squashed } from './keys.js';
-import { SettingsError } from './settings-error.js';
+import { faultOf } from './settings-error.js';
 import type { Snapshot } from './snapshot.js';
 import type { Entry, Source } from './source.js';
 
@@ -17,13 +18,6 @@ const OUR_PREFIXES = [
   'spring.cloud.consul.discovery',
 ];
 
-/** Spring's ways to bring in more settings. Passed over in silence, they would leave those settings missing. */
-const UNSUPPORTED = [
-  [/^springprofiles(include\d*|default|group.+)$/, 'list the profiles in spring.profiles.active'],
-  [/^springconfig(import|location|additionallocation)\d*$/, 'use the configFile option, or a profile'],
-  [/^springapplicationjson$/, 'set each key by itself'],
-] as const;
-
 /** The environment also holds the application's own `MANAGEMENT_…` names, so only a near miss is reported there. */
 const NEAR_MISS = 2;
 /** A key that is further than this from all of ours is another library's, and a suggestion would mislead. */
@@ -31,32 +25,38 @@ const MISSPELT = 3;
 
 const namesBySnapshot = new WeakMap<Snapshot, Map<Section, Map<string, Entry>>>();
 
-/** Reads every declared setting that any source sets, which throws on a wrong value. Returns warnings for the rest. */
-export function validate(snapshot: Snapshot, sections: readonly Section[]): string[] {
+/**
+ * Reads every declared setting that any source sets, which throws on a wrong value. Returns warnings for the rest.
+ *
+ * @param unused The sections of parts that have not been created, whose values need not be right yet.
+ */
+export function validate(snapshot: Snapshot, sections: readonly Section[], unused: ReadonlySet<Section>): string[] {
   const declared = sections.flatMap((section) => allKeysOf(section).map((each) => ({ section, ...each })));
   const names = new Map(sections.map((section) => [section, new Map<string, Entry>()]));
   const warnings: string[] = [];
+  const advised = new Set<string>();
 
   for (const source of snapshot.sources) {
     const heads = declared.map(({ key }) => source.idOf(key.split('*', 1)[0] ?? ''));
-    for (const entry of source.entries) {
+    for (const entry of source.entries.filter(({ isServiceLink }) => !isServiceLink)) {
       const id = source.idOf(entry.key);
       const matches = declared
-        .filter((_, index) => id.startsWith(heads[index] as string))
+        .filter(({ key }, index) => id.startsWith(heads[index] as string) && !(key.includes('*') && isHarmless(entry)))
         .flatMap(({ section, key, isList }) => {
           const match = matcherFor(key, source).exec(id);
           return match ? { section, isList, name: match[1] ?? '' } : [];
         });
-      if (matches.some(({ isList }) => isList)) refuseGap(entry, source);
+      if (matches.some(({ isList, section }) => isList && !unused.has(section))) refuseGap(entry, source);
       // Without segments, `…_WEB_BASE_PATH` could also be the path of an endpoint `webbase`. The shortest name is meant.
       const shortest = Math.min(...matches.map(({ name }) => name.length));
       for (const { section, name } of matches)
         if (name && name.length === shortest) names.get(section)?.set(name, entry);
 
       if (matches.length > 0 || entry.value === '') continue;
-      const [, remedy] = UNSUPPORTED.find(([keys]) => keys.test(squashed(entry.key))) ?? [];
-      if (remedy) warnings.push(`${entry.key} (${entry.origin}) is not supported, and has no effect; ${remedy}`);
-      if (!isOurs(entry, source)) continue;
+      const known = adviceOn(entry);
+      if (known && !advised.has(known)) warnings.push(`${entry.key} (${entry.origin}) ${known}`);
+      if (known !== undefined) advised.add(known);
+      if (known !== undefined || isHarmless(entry) || !isOurs(entry, source)) continue;
       const nearest = nearestKey(
         entry,
         declared.map(({ key }) => key),
@@ -67,7 +67,9 @@ export function validate(snapshot: Snapshot, sections: readonly Section[]): stri
     }
   }
 
-  for (const [section, found] of names) for (const name of ['default', ...found.keys()]) snapshot.read(section, name);
+  for (const [section, found] of names) {
+    if (!unused.has(section)) for (const name of ['default', ...found.keys()]) snapshot.read(section, name);
+  }
   namesBySnapshot.set(snapshot, names);
   return [...warnings, ...snapshot.skipped];
 }
@@ -84,12 +86,14 @@ function allKeysOf(section: Section): { key: string; isList: boolean }[] {
 }
 
 /** .NET lets a source change one item of another's list. Here that item would be lost. */
-function refuseGap({ key, origin }: Entry, source: Source): void {
+function refuseGap(entry: Entry, source: Source): void {
+  const { key, origin } = entry;
   const item = itemOf(key);
   // In a file, `team_2` is a name.
   const isItem = item && (source.isEnvironment || /\.\d+$/.test(canonical(key)));
   if (!isItem || item.index === 0 || source.get(`${item.list}.${item.index - 1}`)) return;
-  throw new SettingsError(
+  throw faultOf(
+    entry,
     `${key} (${origin}) follows no item ${item.index - 1}; give the whole list in one place, numbered from 0`,
   );
 }
@@ -114,7 +118,10 @@ function nearestKey(entry: Entry, declared: string[]): { key: string; distance: 
     .filter((key) => id.startsWith(squashed(segmentsOf(key)[0] ?? '')))
     .flatMap((key) => withNamesFrom(written, key))
     .map((key) => ({ key, distance: distance(id, squashed(key.replace('<name>', ''))) }))
-    .reduce((best, each) => (each.distance < best.distance ? each : best));
+    .reduce((best, each) => (each.distance < best.distance ? each : best), {
+      key: '',
+      distance: Number.POSITIVE_INFINITY,
+    });
 }
 
 /** The spellings of a declared key that put the user's own segments where it has a wildcard. */

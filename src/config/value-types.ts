@@ -74,11 +74,7 @@ export const seconds: ValueType<number> = {
     between(number(0, DAY).parse(value) ?? Number(duration().parse(value)) / SECOND, 0.05, DAY / SECOND),
 };
 
-/** Kubernetes sets `CONSUL_PORT=tcp://host:8500` and the like in every pod, for each service in its namespace. */
-export const port: ValueType<number> = {
-  expected: 'a port from 1 to 65535',
-  parse: (value) => integer(1, 65_535).parse(value.replace(/^(tcp|udp):\/\/.*:/, '')),
-};
+export const port: ValueType<number> = { ...integer(1, 65_535), expected: 'a port from 1 to 65535' };
 
 export const host: ValueType<string> = {
   expected: 'a host name or an IP address',

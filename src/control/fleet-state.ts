@@ -20,12 +20,12 @@ export interface Subject {
 export class FleetState {
   readonly #own: Readonly<Record<Kind, OwnOverrides>>;
   readonly #shared: SharedState;
-  #reloadProblem: string | undefined;
+  #reloadProblem: ReturnType<Settings['refresh']>;
 
   constructor(own: Readonly<Record<'levels' | 'circuits', OwnOverrides>>, settings: Settings, clock: Clock) {
     const refresh = new Overrides<string>(clock);
     refresh.onChange((_, cause) => {
-      if (cause === 'remote') this.#reloadProblem = settings.reload();
+      if (cause === 'remote') this.#reloadProblem = settings.refresh();
     });
     this.#own = { ...own, refresh };
     const kinds = Object.entries(this.#own).map(([kind, overrides]) => [kind, overrides.feeder()]);
@@ -49,8 +49,14 @@ export class FleetState {
   }
 
   /** Why those changes are not in force here, if they are not. */
-  problemWith({ kind, changes }: Subject): string | undefined {
-    if (kind === 'refresh') return this.#reloadProblem && `its last good settings stay: ${this.#reloadProblem}`;
+  problemWith({ kind, changes }: Subject): Promise<string | undefined> | string | undefined {
+    if (kind === 'refresh') {
+      const [outcome, worded] = [
+        this.#reloadProblem,
+        (problem?: string) => problem && `its last good settings stay: ${problem}`,
+      ];
+      return outcome instanceof Promise ? outcome.then(worded) : worded(outcome);
+    }
     const standing = this.#own[kind].changes;
     const stands = changes.every(({ name, at, origin }) =>
       standing.some((each) => each.name === name && each.at === at && each.origin === origin),

@@ -152,7 +152,11 @@ export class Fleet implements FleetMember {
     else if (message.type === 'answer') this.#requests.get(message.request)?.(from, message.problem);
     else if (message.type === 'change') {
       const { request, subject } = message;
-      this.#send({ type: 'answer', from: this.id, request, problem: state.problemWith(subject) }, from);
+      const answer = (problem?: string): void => this.#send({ type: 'answer', from: this.id, request, problem }, from);
+      const outcome = state.problemWith(subject);
+      // A transport that fails loses only this answer, which the asker reports.
+      if (outcome instanceof Promise) outcome.then(answer).catch(() => {});
+      else answer(outcome);
     }
   }
 

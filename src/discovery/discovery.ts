@@ -71,6 +71,7 @@ function boundRegistry({ settings }: Host): Binding | undefined {
 /** A registry's default address is used only by someone who has turned that registry on. */
 function startBackend(surroundings: Surroundings): Backend {
   const { host, binding } = surroundings;
+  if (!host.settings.read(discoverySettings).enabled) return staticList(host);
   const bound = binding && (isOfKind(binding, ['consul']) ? 'consul' : 'eureka');
   const { enabled: eurekaEnabled, urls } = host.settings.read(eurekaSettings);
   const { enabled: consulEnabled } = host.settings.read(consulDiscoverySettings);

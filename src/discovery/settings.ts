@@ -5,6 +5,14 @@ export const discoverySettings = defineSection({
   title: 'Discovery',
   prefix: 'management.discovery',
   settings: {
+    enabled: {
+      key: 'enabled',
+      aliases: ['spring.cloud.discovery.enabled'],
+      type: boolean,
+      default: true,
+      fixed: true,
+      description: 'With `false`, no registry is used, and only the static list is.',
+    },
     binding: {
       key: 'binding',
       type: text,

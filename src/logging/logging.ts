@@ -162,6 +162,14 @@ export class Logging {
     this.#stopWatchingCrashes();
   }
 
+  /** Writes a warning unless a level for Steelcap's own loggers forbids it. The root's does not. */
+  insist(name: string, message: string): void {
+    const { levels } = this.loggers;
+    const isChosen = [name, 'steelcap'].some((each) => levels.ownConfigured(each) ?? levels.overrides.get(each));
+    const category = this.loggers.category(name);
+    if (!isChosen || category.allows('WARN')) category.relay('WARN', false, {}, () => ({ message }));
+  }
+
   /** Logs an error that nothing else has taken, whichever log `logfile` serves. */
   reportUnhandled(name: string, level: LineLevel, message: string, error: unknown): void {
     const category = this.loggers.category(name);
@@ -196,9 +204,10 @@ function openFile(root: string, settings: Settings, clock: Clock, reporter: Repo
     return new FileOutput(path, settings, clock, reporter);
   } catch (error) {
     const problem = `${path}, which cannot be written (${codeOf(error) ?? messageOf(error)})`;
-    if (file) throw new SettingsError(`logging.file.name is ${problem}`);
+    if (file && !settings.current.isExcusable('logging.file.name'))
+      throw new SettingsError(`logging.file.name is ${problem}`);
     // A file shared with Spring services may name a folder that only their hosts have.
-    reporter.warn(`logging.file.path leads to ${problem}, so there is no log file`);
+    reporter.warn(`logging.file.${file ? 'name' : 'path'} leads to ${problem}, so there is no log file`);
     return undefined;
   }
 }

@@ -1,7 +1,9 @@
 import { createPublicKey } from 'node:crypto';
 import { defineSection, type Values } from '../config/declaration.js';
 import { SettingsError } from '../config/settings-error.js';
+import type { Snapshot } from '../config/snapshot.js';
 import { duration, listOf, oneOf, signingKey, text, url } from '../config/value-types.js';
+import { messageOf } from '../support/errors.js';
 
 const SPRING = 'spring.security.oauth2.resourceserver.jwt';
 const ASYMMETRIC = ['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512', 'ES256', 'ES384', 'ES512', 'EdDSA'] as const;
@@ -133,5 +135,15 @@ export function checkJwt(config: JwtConfig): void {
     if (publicKey) createPublicKey(publicKey);
   } catch {
     fail('has a public-key that is not a key or a certificate in PEM');
+  }
+}
+
+/** What is wrong with settings that only Spring's keys give. They may be meant for the application, and not for the guard. */
+export function jwtProblemIn(snapshot: Snapshot): string | undefined {
+  const isOwn = Object.values(jwtSettings.settings).some(({ key }) => snapshot.entryOf(`${jwtSettings.prefix}.${key}`));
+  try {
+    return isOwn ? undefined : void checkJwt(snapshot.read(jwtSettings));
+  } catch (error) {
+    return messageOf(error).replace(`${jwtSettings.prefix} `, '');
   }
 }

@@ -33,7 +33,7 @@ test.each([
   ]);
 });
 
-test.each(['management.info.git.mode', 'logging.pattern.console', 'management.health.db.enabled'])(
+test.each(['management.metrics.use-global-registry', 'logging.pattern.console', 'management.health.db.enabled'])(
   "Spring's %s warns, with no suggestion",
   (key) => {
     expect(settingsFrom({ config: { [key]: 'x' } }).warnings).toEqual([
@@ -48,15 +48,6 @@ test("the application's own keys and variables pass in silence, but a near miss 
     env: { MANAGEMENT_TOKEN: 'x', LOGGING_FORMT: 'json' },
   });
   expect(warnings).toEqual(['LOGGING_FORMT (environment) is not a known setting; did you mean logging.format?']);
-});
-
-test.each([
-  [{ config: { 'spring.profiles.include': ['common'] } }, 'spring.profiles.active'],
-  [{ config: { 'spring.profiles.group.prod': 'db,mq' } }, 'spring.profiles.active'],
-  [{ config: { 'spring.config.import': 'optional:file:more.yml' } }, 'configFile'],
-  [{ env: { SPRING_APPLICATION_JSON: '{"password":"hunter2"}' } }, 'each key'],
-])('%j warns that it brings nothing in', (sources, remedy) => {
-  expect(settingsFrom(sources).warnings).toEqual([expect.stringMatching(`^(?!.*hunter2).*has no effect; .*${remedy}`)]);
 });
 
 test('a document for one cloud platform is refused, and not applied on all', () => {

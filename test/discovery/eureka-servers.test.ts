@@ -5,7 +5,7 @@ import { gzipSync } from 'node:zlib';
 import { generate } from 'selfsigned';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { createDiscovery } from '../../entries/discovery.js';
-import { MAX_ANSWER_BYTES } from '../../src/discovery/http.js';
+import { MAX_ANSWER_BYTES } from '../../src/support/http-client.js';
 import { discovering } from '../support/discovery.js';
 import { fakeEureka, listed } from '../support/eureka.js';
 import { manage, peer } from '../support/service.js';

@@ -3,7 +3,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { createDiscovery } from '../../entries/discovery.js';
 import { consulAgent } from '../../src/discovery/consul/agent.js';
 import { balancedFetch } from '../../src/discovery/fetch.js';
-import { refusal } from '../../src/discovery/http.js';
+import { refusal } from '../../src/support/http-client.js';
 import { FakeClock } from '../support/clock.js';
 import { numbers } from '../support/logs.js';
 import { manage, peer } from '../support/service.js';

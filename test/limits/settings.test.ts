@@ -23,7 +23,11 @@ test.each([
   ['management.shutdown.timeout', 2 ** 31 - 1],
   ['spring.rabbitmq.listener.simple.prefetch', 65_535],
 ])('%s goes up to %i', (key, most) => {
-  expect(() => settingsFrom({ config: { [key]: most + 1 } })).toThrow(new RegExp(`^${key} is .* to ${most}\\b`));
+  const readAll = ({ settings }: ReturnType<typeof settingsFrom>) =>
+    settings.sections.map((each) => settings.read(each));
+  expect(() => readAll(settingsFrom({ config: { [key]: most + 1 } }))).toThrow(
+    new RegExp(`^${key} is .* to ${most}\\b`),
+  );
 });
 
 test('a reload checks the first 1000 keys that the application has read', () => {
@@ -43,7 +47,7 @@ test('a key that is set at run time has up to 256 characters', async () => {
 });
 
 test('1000 values can be set at run time', () => {
-  const overrides = new RuntimeOverrides({ check() {}, override() {} } as any, new FakeClock());
+  const overrides = new RuntimeOverrides({ check: () => [], override() {} } as any, new FakeClock());
   overrides.changes.set(numbers(999).map(String), 'x', { by: 'test' });
   overrides.set('last', 'x', 'test');
   expect(() => overrides.set('more', 'x', 'test')).toThrow('too many overrides');

@@ -14,8 +14,7 @@ const EXPOSED = { 'management.endpoints.web.exposure.include': '*', 'management.
 type Options = ManagementOptions & { files?: Files };
 
 /** A management object in a folder of its own, logging to `app.log` there. */
-export function manage({ files, config, ...options }: Options = {}) {
-  const root = folder(files);
+export function manage({ files, config, root = folder(files), ...options }: Options = {}) {
   const quiet = { 'logging.console.enabled': false, 'logging.file.name': 'app.log' };
   const management = createManagement({ name: 'shop', root, config: { ...quiet, ...config }, ...options });
   onTestFinished(() => management.close());

@@ -3,6 +3,7 @@ import { lazy } from '../../support/lazy.js';
 import { SettingsError } from '../settings-error.js';
 import { type Entry, MAX_DEPTH, MAX_ENTRIES } from '../source.js';
 
+const TOKEN_MARK = '\u{10FFFD}';
 const ALIAS_HINT = 'a value that starts with * needs quotes, as in "*"';
 
 /** The parser's own messages can quote the file, and so a secret. */
@@ -31,8 +32,10 @@ export function parseYaml(text: string, file: string): Entry[][] {
   const spaced = text.replace(/^[ \u00a0]*(?:-[ \u00a0]+)?(?:[\w.-]+:[ \u00a0]+)?/gm, (start) =>
     start.replaceAll('\u00a0', ' '),
   );
+  // A value may not start with `@`, but Maven's tokens do, because it fills them in before anything reads the file.
+  const marked = spaced.replace(/(?<=(?::|^[ \t]*-)[ \t]+|[[,][ \t]*)@(?=[a-z][\w.-]*@)/gim, TOKEN_MARK);
 
-  return yaml.parseAllDocuments(spaced, { schema: 'failsafe', prettyErrors: false, lineCounter }).map((document) => {
+  return yaml.parseAllDocuments(marked, { schema: 'failsafe', prettyErrors: false, lineCounter }).map((document) => {
     const [error] = document.errors;
     if (error) fail(error.pos[0], PROBLEMS[error.code] ?? error.code.toLowerCase().replaceAll('_', ' '));
     const entries: Entry[] = [];
@@ -71,7 +74,10 @@ export function parseYaml(text: string, file: string): Entry[][] {
       } else if (yaml.isSeq(node) && node.items.length > 0) {
         for (const [index, item] of node.items.entries()) visit(item, [...path, String(index)], offset, depth + 1);
       } else {
-        entries.push({ key: path.join('.'), value: scalarText(node), origin: originAt(offset) });
+        const value = scalarText(node);
+        const isToken = value.startsWith(TOKEN_MARK) && yaml.isScalar(node) && node.type === 'PLAIN';
+        const entry = { key: path.join('.'), value: value.replaceAll(TOKEN_MARK, '@'), origin: originAt(offset) };
+        entries.push(isToken ? { ...entry, startsWithToken: true } : entry);
       }
     };
 

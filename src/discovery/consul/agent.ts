@@ -1,10 +1,10 @@
 import { credentialOf } from '../../cloudfoundry/bindings.js';
 import { SettingsError } from '../../config/settings-error.js';
 import { host as hostType, url as urlType } from '../../config/value-types.js';
+import { type Answer, refusal, send } from '../../support/http-client.js';
 import { basicAuthorization, originOf, splitCredentials, withoutSlash } from '../../support/http-url.js';
 import { MASK } from '../../support/secrets.js';
 import type { Surroundings } from '../backend.js';
-import { type Answer, refusal, send } from '../http.js';
 import { consulSettings } from './settings.js';
 
 const CONNECT_MS = 5000;

@@ -1,7 +1,7 @@
 import { within } from '../../support/clock.js';
 import { FailureReporter } from '../../support/failure-reporter.js';
+import { jsonOf } from '../../support/http-client.js';
 import { type Backend, FIRST_ANSWER_MS, type Surroundings } from '../backend.js';
-import { jsonOf } from '../http.js';
 import { consulAgent } from './agent.js';
 import { OWN_CHECK, Registration } from './registration.js';
 import { consulDiscoverySettings, consulSettings } from './settings.js';

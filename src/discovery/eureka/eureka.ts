@@ -3,11 +3,13 @@ import type { Backend, Surroundings } from '../backend.js';
 import { Reader } from './reader.js';
 import { OWN_CHECKS, Registration } from './registration.js';
 import { eurekaServers } from './servers.js';
-import { eurekaSettings } from './settings.js';
+import { eurekaInstanceSettings, eurekaSettings } from './settings.js';
 
 export function startEureka(surroundings: Surroundings): Backend {
   const { host } = surroundings;
   const { registers, fetches, reportsHealth, monitoredApps } = host.settings.read(eurekaSettings);
+  // A wrong value is thrown here, and not later where nobody waits for it.
+  if (registers) host.settings.read(eurekaInstanceSettings);
   const ask = eurekaServers(surroundings);
   const [serverCheck, applicationsCheck] = OWN_CHECKS;
   if (reportsHealth) host.health(serverCheck, () => serverHealth(registration, reader));

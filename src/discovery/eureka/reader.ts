@@ -1,7 +1,7 @@
 import { repeat, within } from '../../support/clock.js';
 import { FailureReporter } from '../../support/failure-reporter.js';
+import { jsonOf } from '../../support/http-client.js';
 import { FIRST_ANSWER_MS, GRACE_MS, type Surroundings } from '../backend.js';
-import { jsonOf } from '../http.js';
 import type { Instances } from '../instance.js';
 import { readApplications } from './records.js';
 import { RegistryCopy } from './registry-copy.js';

@@ -3,9 +3,9 @@ import { SettingsError } from '../../config/settings-error.js';
 import { url as urlType } from '../../config/value-types.js';
 import { createTokenSource } from '../../security/token-source.js';
 import { FailureReporter } from '../../support/failure-reporter.js';
+import { type Answer, refusal, send } from '../../support/http-client.js';
 import { basicAuthorization, originOf, splitCredentials, withoutSlash } from '../../support/http-url.js';
 import type { Surroundings } from '../backend.js';
-import { type Answer, refusal, send } from '../http.js';
 import { eurekaSettings } from './settings.js';
 
 const DEFAULT_URLS = ['http://localhost:8761/eureka'];

@@ -6,7 +6,7 @@ import { PROJECT } from '../../support/script.js';
 
 /** The oldest that the package allows, and the latest of the two lines after it. */
 export const NODES = ['20.19.0', '22', '24'];
-export const SUBPATHS = ['pino', 'nest', 'security', 'cloudfoundry', 'discovery', 'messaging'];
+export const SUBPATHS = ['pino', 'nest', 'security', 'cloudfoundry', 'discovery', 'messaging', 'config-server'];
 
 /** The README's full example. */
 export const EXAMPLE = [...readFileSync(join(PROJECT, 'README.md'), 'utf8').matchAll(/```js\n(.*?)```/gs)].at(-1)![1]!;

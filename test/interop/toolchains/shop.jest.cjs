@@ -5,6 +5,9 @@ const express = require('express');
 const request = require('supertest');
 const { CommandError, createManagement } = require('steelcap');
 
+// Several toolchains share the machine.
+jest.setTimeout(120_000);
+
 const SECRET = 's'.repeat(32);
 const { privateKey, publicKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
 const signers = {
@@ -42,7 +45,7 @@ function start(key) {
 }
 
 test('every entry point loads', () => {
-  for (const name of ['pino', 'nest', 'security', 'cloudfoundry', 'discovery', 'messaging']) {
+  for (const name of ['pino', 'nest', 'security', 'cloudfoundry', 'discovery', 'messaging', 'config-server']) {
     expect(Object.keys(require(`steelcap/${name}`)).length).toBeGreaterThan(0);
   }
 });

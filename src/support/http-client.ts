@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { HttpProxyAgent } from 'http-proxy-agent';
 import { HttpsProxyAgent } from 'https-proxy-agent';
-import { readUpTo } from '../support/bounded-read.js';
+import { readUpTo } from './bounded-read.js';
 
 /** After unzipping. Ten thousand instances take about a sixth of it. */
 export const MAX_ANSWER_BYTES = 64 * 2 ** 20;
@@ -22,6 +22,7 @@ export interface Call {
   readonly signal: AbortSignal;
   readonly proxy?: { readonly url: string; readonly headers: Record<string, string> } | undefined;
   readonly validatesCertificates?: boolean;
+  readonly maxBytes?: number;
 }
 
 export interface Answer {
@@ -31,7 +32,7 @@ export interface Answer {
 }
 
 /**
- * One request to a registry. `fetch` would not do: it takes no proxy and no TLS options, and a long poll through it
+ * One request to a registry or a Config Server. `fetch` would not do: it takes no proxy and no TLS options, and a long poll through it
  * keeps the process alive. No redirect is followed, because the credentials would go along.
  */
 export async function send(call: Call): Promise<Answer> {
@@ -64,7 +65,7 @@ export async function send(call: Call): Promise<Answer> {
     request.on('error', () => {}).end(body && JSON.stringify(body));
     // After a 101 the request ends with neither an answer nor an error.
     const [response] = (await once(request, 'response', { signal })) as [IncomingMessage];
-    return { status: response.statusCode ?? 0, headers: response.headers, text: await textOf(response) };
+    return { status: response.statusCode ?? 0, headers: response.headers, text: await textOf(response, call.maxBytes) };
   } catch (error) {
     throw signal.aborted ? signal.reason : error;
   } finally {
@@ -73,10 +74,10 @@ export async function send(call: Call): Promise<Answer> {
   }
 }
 
-async function textOf(response: IncomingMessage): Promise<string> {
+async function textOf(response: IncomingMessage, maxBytes = MAX_ANSWER_BYTES): Promise<string> {
   const isZipped = response.headers['content-encoding'] === 'gzip';
-  const bytes = await readUpTo(MAX_ANSWER_BYTES, isZipped ? pipeline(response, createGunzip(), () => {}) : response);
-  if (!bytes) throw new Error(`the answer is over ${MAX_ANSWER_BYTES} bytes`);
+  const bytes = await readUpTo(maxBytes, isZipped ? pipeline(response, createGunzip(), () => {}) : response);
+  if (!bytes) throw new Error(`the answer is over ${maxBytes} bytes`);
   return bytes.toString();
 }
 

@@ -1,6 +1,8 @@
-import { SettingsError } from './settings-error.js';
-import { Snapshot } from './snapshot.js';
-import type { Source } from './source.js';
+import { applicationSettings, profileSettings } from '../application-settings.js';
+import { canonical } from '../keys.js';
+import { SettingsError } from '../settings-error.js';
+import { Snapshot } from '../snapshot.js';
+import type { Source } from '../source.js';
 
 const CONDITION_KEYS = ['spring.config.activate.on-profile', 'spring.profiles'];
 
@@ -31,4 +33,25 @@ export function appliesTo(document: Source, profiles: readonly string[]): boolea
 function conditionOf(document: Source): string | undefined {
   const snapshot = new Snapshot([document]);
   return CONDITION_KEYS.map((key) => snapshot.get(key)).find(Boolean);
+}
+
+/**
+ * The profiles in order of strength, the weakest first: those that are included, then the active ones, each followed by
+ * the members of its group.
+ *
+ * @param snapshot Of the sources that have no condition.
+ */
+export function profilesIn(snapshot: Snapshot, nodeEnv: string | undefined): string[] {
+  const { profiles: active = nodeEnv ? [nodeEnv] : undefined } = snapshot.read(applicationSettings);
+  const { defaults = ['default'], groups } = snapshot.read(profileSettings);
+  // Unlike other lists, this one adds up over the sources.
+  const included = snapshot.sources.flatMap((source) => snapshot.listIn(source, 'spring.profiles.include'));
+  const profiles = new Set<string>();
+  const add = (profile: string): void => {
+    if (profiles.has(profile)) return;
+    profiles.add(profile);
+    for (const [name, members] of groups) if (canonical(name) === canonical(profile)) members.forEach(add);
+  };
+  [...included, ...(active ?? (included.length > 0 ? [] : defaults))].forEach(add);
+  return [...profiles];
 }

@@ -1,0 +1,1 @@
+export { withConfigServer } from '../assembly/config-server.js';
