@@ -47,8 +47,8 @@ describe.concurrent('a project', { timeout: 300_000 }, () => {
     for (const environment of version === 26 ? ['jsdom', 'node'] : ['node']) {
       const { stderr } = await run(cwd, 'jest', '--detectOpenHandles', `--env=${environment}`);
       expect(stderr).toMatch(/Tests: +3 passed, 3 total/);
-      // Jest 26 reports a handle of its own.
-      expect(stderr.match(/(?<=● {2})(?!SIGNALWRAP).*/g)).toBeNull();
+      // Jest 26 reports a handle of its own, and one of Node's for any server that listens on an address.
+      expect(stderr.match(/(?<=● {2})(?!SIGNALWRAP|DNSCHANNEL).*/g)).toBeNull();
     }
   });
 

@@ -45,8 +45,8 @@ interface Work {
   sendBack(message: ConsumeMessage): Promise<void>;
 }
 
-/** Made on loading, so that it holds nothing of any request's or message's. */
-const outside = new AsyncResource('steelcap.messaging');
+/** Made on loading, so that it holds nothing of any request's or message's. It works on after its end, which spares Jest an open handle. */
+const outside = new AsyncResource('steelcap.messaging').emitDestroy();
 
 /** One message's end starts the next, which must not inherit what that one left in an `AsyncLocalStorage`. */
 function apart<Result>(work: () => Result): Result {
