@@ -69,6 +69,20 @@ export async function startStream(brokerPort: number): Promise<Pick<Peer, 'stop'
   return startJvm('stream', brokerPort, /Started StreamService/, args);
 }
 
+/** Starts a Spring Cloud Config Server over a git repository on disk, with a key for `{cipher}` values. */
+export async function startConfigServer(repository: string): Promise<Peer> {
+  const target = await buildPeer('config-server');
+  const port = await freePort();
+  return startJvm('config-server', port, /Started ConfigServer/, [
+    ...mainClass(target, 'ConfigServer'),
+    '--server.address=127.0.0.1',
+    `--server.port=${port}`,
+    '--server.shutdown=immediate',
+    `--spring.cloud.config.server.git.uri=file://${repository}`,
+    '--encrypt.key=a-key-for-tests',
+  ]);
+}
+
 /** Starts a Redis server that keeps nothing on disk. */
 export async function startRedis(): Promise<Peer> {
   const port = await freePort();
