@@ -6,6 +6,7 @@ import type { EndpointDispatcher } from './endpoints/dispatcher.js';
 import { type OnUnhandled, watchLastHandler } from './requests/last-handler.js';
 import { type Entered, runRequest } from './requests/request-context.js';
 import { layersOf } from './requests/route-template.js';
+import { shareShapes } from './requests/shapes.js';
 
 /** What `app.use` takes. The second handler answers for our paths when a body parser before us has failed. */
 export type Middleware = [RequestHandler, ErrorRequestHandler];
@@ -34,8 +35,8 @@ export class ExpressAdapter {
 
     const handle: RequestHandler = (request, response, next) => {
       this.#seenApp ??= this.watch(appOf(request));
+      shareShapes(request, response);
       const target = targetOf(request);
-      // Express gives each request a shape of its own, which makes every read of one slow. So this is read once.
       const { headers } = request;
       if (target) void dispatcher.serve(target, request, response);
       else runRequest(enter(request, response, headers), request, response, headers, next);

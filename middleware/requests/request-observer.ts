@@ -46,7 +46,6 @@ export class RequestObserver {
     new ObservedRequest(this.parts, this.#fed, request, response, headers);
 }
 
-/** Express gives each request and response a shape of its own, which makes every read of one slow. So each is made once. */
 class ObservedRequest implements Entered {
   readonly context: Context;
   readonly #scope = new RequestScope();

@@ -5,15 +5,23 @@ import { type Span, type SpanContext, TraceFlags } from '@opentelemetry/api';
 const MAX_UNREAD_DEPTH = 16;
 
 const pool = Buffer.allocUnsafe(4096);
+/** Digits are made a batch at a time. An id is a slice that keeps its batch alive, so a batch is small. */
+const BATCH_BYTES = 256;
 let used = pool.length;
+let digits = '';
 
 export function randomId(bytes: 8 | 16): string {
-  if (used + bytes > pool.length) {
-    randomFillSync(pool);
-    used = 0;
+  if (digits.length < bytes * 2) {
+    if (used === pool.length) {
+      randomFillSync(pool);
+      used = 0;
+    }
+    used += BATCH_BYTES;
+    digits = pool.toString('hex', used - BATCH_BYTES, used);
   }
-  used += bytes;
-  return pool.toString('hex', used - bytes, used);
+  const id = digits.slice(0, bytes * 2);
+  digits = digits.slice(bytes * 2);
+  return id;
 }
 
 /** A span that no exporter will read. It keeps nothing but its ids, and makes those when they are first asked for. */

@@ -1,0 +1,21 @@
+import { expect, test } from 'vitest';
+import { application, start } from '../support/script.js';
+
+test('responses share one hidden class behind the middleware, and keep their links to the request', async () => {
+  const cwd = application({
+    'main.js': `
+import express from 'express';
+import { createManagement } from 'steelcap';
+const seen = [];
+const app = express().use(createManagement({ config: { 'logging.console.enabled': false } }).middleware);
+app.get('/', (request, response) => seen.push(response.json(request.res === response && response.req === request)));
+const server = app.listen(0, '127.0.0.1', async () => {
+  let isLinked;
+  while (seen.length < 30) isLinked = await (await fetch('http://127.0.0.1:' + server.address().port)).json();
+  console.log(isLinked, %HaveSameMap(seen[28], seen[29]));
+  server.close().closeAllConnections();
+});`,
+  });
+  const { stdout, stderr } = await start(['--allow-natives-syntax', 'main.js'], { cwd }).ended;
+  expect([stdout, stderr]).toEqual(['true true\n', '']);
+});
