@@ -91,24 +91,20 @@ export const SECTIONS = [
 
 /** Those of the optional parts. A shared file may hold values for them that this service cannot resolve, and never reads. */
 export const CHECKED_WHEN_USED = [
-  ...[
-    profileSettings,
-    configServerSettings,
-    clientSettings,
-    discoverySettings,
-    staticSettings,
-    eurekaSettings,
-    eurekaInstanceSettings,
-  ],
-  ...[
-    consulSettings,
-    consulDiscoverySettings,
-    rabbitSettings,
-    listenerSettings,
-    messagingSettings,
-    partitionSettings,
-    turbineSettings,
-  ],
+  profileSettings,
+  configServerSettings,
+  clientSettings,
+  discoverySettings,
+  staticSettings,
+  eurekaSettings,
+  eurekaInstanceSettings,
+  consulSettings,
+  consulDiscoverySettings,
+  rabbitSettings,
+  listenerSettings,
+  messagingSettings,
+  partitionSettings,
+  turbineSettings,
 ];
 
 /**

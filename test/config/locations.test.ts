@@ -81,6 +81,7 @@ describe('a fault in a source that a service can start without', () => {
       {},
       /100 files/,
     ],
+    [{}, { SPRING_CONFIG_NAME: '${missing}' }, /missing/],
     [{}, { SPRING_APPLICATION_JSON: '{' }, /SPRING_APPLICATION_JSON/],
     [{}, { SPRING_CONFIG_LOCATION: '/none/' }, /does not exist/],
   ])('only warns: case %#', (files, env, warning) => {

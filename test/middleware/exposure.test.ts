@@ -120,10 +120,10 @@ test("a variable that could be read as another endpoint's setting is not", async
 test("Spring's endpoints and their settings that we lack are named, with no misleading suggestion", async () => {
   const config = {
     'management.endpoints.web.exposure.include': 'loggers,beans',
-    'management.endpoint.health.probes.enabled': true,
+    'management.endpoint.health.history.enabled': true,
   };
   const log = await (await serve({ config })).logged();
   expect(log).toMatch(/lists beans, but there is no such endpoint\n/);
-  expect(log).toContain('probes.enabled (config option) is set, but health has no such setting');
+  expect(log).toContain('history.enabled (config option) is set, but health has no such setting');
   expect(log).toMatch(/For more, set management.endpoints.web.exposure.include\n/);
 });

@@ -42,6 +42,8 @@ export function load(options: LoadOptions, { remote, excuse, willRead }: Reading
     new Snapshot(sources.toReversed(), profiles, options.name || manifest.name);
   const given = snapshotOf([code, ...outer]);
 
+  const names = excused(excuse, () => given.get('spring.config.name')?.split(',')) ?? ['application'];
+  const folders = excused(excuse, () => expanded(join(root, 'config/*'))) ?? [];
   const chosen = configFile === undefined ? undefined : resolve(root, configFile);
   const usual = chosen ? [chosen] : [join(root, 'appsettings.json'), ...filesIn(root, ['application'])];
   /** @param plainProfiles Those that no group, include or default has added. A fault in their usual files stops start-up. */
@@ -66,10 +68,6 @@ export function load(options: LoadOptions, { remote, excuse, willRead }: Reading
         }),
       ),
       ...documents.takeProfileImports(),
-    ];
-    const [names, folders] = [
-      given.get('spring.config.name')?.split(',') ?? ['application'],
-      expanded(join(root, 'config/*')),
     ];
     const namedIn = (key: string, from = given.sources): Source[] => {
       const source = from.find((each) => each.get(key) ?? each.items(key)[0]);
@@ -97,12 +95,7 @@ export function load(options: LoadOptions, { remote, excuse, willRead }: Reading
   const unconditional = [code, ...first.bootstrap, ...first.files, ...outer];
   const strict = snapshotOf(unconditional.filter(({ isExcusable }) => !isExcusable));
   const plainProfiles = strict.read(applicationSettings).profiles ?? [env.NODE_ENV || 'default'];
-  let profiles = plainProfiles;
-  try {
-    profiles = profilesIn(snapshotOf(unconditional), env.NODE_ENV);
-  } catch (error) {
-    excuse(error);
-  }
+  const profiles = excused(excuse, () => profilesIn(snapshotOf(unconditional), env.NODE_ENV)) ?? plainProfiles;
 
   const { bootstrap, files } = pass(profiles, plainProfiles);
   const sources = placeRemote({ below: [code], bootstrap, files, above: outer }, remote, profiles, SERVER).reverse();
@@ -113,12 +106,14 @@ export function load(options: LoadOptions, { remote, excuse, willRead }: Reading
 
 function inlineJson(text: string | undefined, excuse: Excuse): Source[] {
   const name = 'SPRING_APPLICATION_JSON';
+  const documents = text?.trim() ? excused(excuse, () => parseJson(text, name)) : undefined;
+  return (documents ?? []).map((entries) => new Source(name, entries, false, { isExcusable: true }));
+}
+
+function excused<Result>(excuse: Excuse, work: () => Result): Result | undefined {
   try {
-    return text?.trim()
-      ? parseJson(text, name).map((entries) => new Source(name, entries, false, { isExcusable: true }))
-      : [];
+    return work();
   } catch (error) {
-    excuse(error);
-    return [];
+    return void excuse(error);
   }
 }
