@@ -8,7 +8,7 @@ import { write } from '../support/folder.js';
 import { PROJECT } from '../support/script.js';
 import { peer } from '../support/service.js';
 import { eventually } from './support/eventually.js';
-import { EXAMPLE, exec, findNode, install, NODES, pack, SUBPATHS } from './support/package.js';
+import { EVERY_SUBPATH, EXAMPLE, exec, findNode, install, NODES, pack, SUBPATHS } from './support/package.js';
 import { freePort, loopbackUrl } from './support/ports.js';
 import { startProcess } from './support/process.js';
 
@@ -78,12 +78,11 @@ describe.each(['npm pack', 'a git URL'])('installed from %s', (source) => {
     beforeAll(() => install(cwd, `express@${express}`, `@types/express@${express}`, '@types/node@20').then(() => {}));
 
     it('has types that resolve, from ESM and from CommonJS', async () => {
-      const everything = SUBPATHS.map((name) => `export * as ${name} from 'steelcap/${name}';\n`).join('');
       const compilerOptions = { strict: true, module: 'nodenext', noEmit: true, checkJs: true, types: ['node'] };
       write(cwd, {
         'tsconfig.json': JSON.stringify({ compilerOptions, files: ['server.mjs', 'all.mts', 'all.cts'] }),
-        'all.mts': everything + readFileSync(join(PROJECT, 'test/package/usage.ts'), 'utf8'),
-        'all.cts': `${everything}import { createManagement } from 'steelcap';\nexport const name: string = createManagement().name;`,
+        'all.mts': EVERY_SUBPATH + readFileSync(join(PROJECT, 'test/package/usage.ts'), 'utf8'),
+        'all.cts': `${EVERY_SUBPATH}import { createManagement } from 'steelcap';\nexport const name: string = createManagement().name;`,
       });
       expect((await exec(cwd, process.execPath, join(PROJECT, 'node_modules/typescript/bin/tsc'))).stdout).toBe('');
     });

@@ -6,7 +6,7 @@ import { beforeAll, describe, it } from 'vitest';
 import { type Files, write } from '../support/folder.js';
 import { PROJECT } from '../support/script.js';
 import { patience } from './support/eventually.js';
-import { EXAMPLE, exec, install, pack, SUBPATHS } from './support/package.js';
+import { EVERY_SUBPATH, EXAMPLE, exec, install, pack, SUBPATHS } from './support/package.js';
 import { freePort, loopbackUrl } from './support/ports.js';
 import { startProcess } from './support/process.js';
 
@@ -47,20 +47,20 @@ describe.concurrent('a project', { timeout: 300_000 }, () => {
     for (const environment of version === 26 ? ['jsdom', 'node'] : ['node']) {
       const { stderr } = await run(cwd, 'jest', '--detectOpenHandles', `--env=${environment}`);
       expect(stderr).toMatch(/Tests: +3 passed, 3 total/);
-      // Jest 26 reports a handle of its own, and one of Node's for any server that listens on an address.
-      expect(stderr.match(/(?<=● {2})(?!SIGNALWRAP|DNSCHANNEL).*/g)).toBeNull();
+      // Jest 26 also reports handles that are not open: its own, a name lookup's, and any finished call into `crypto`.
+      const isMistaken = (handle: string) => version === 26 && /^(SIGNALWRAP|DNSCHANNEL|[A-Z]+REQUEST)$/.test(handle);
+      expect((stderr.match(/(?<=● {2}).*/g) ?? []).filter((handle) => !isMistaken(handle))).toEqual([]);
     }
   });
 
   it('compiles with TypeScript 5.0, and has one copy of each class for import and require', async ({ expect }) => {
-    const everything = SUBPATHS.map((name) => `export * as ${name} from 'steelcap/${name}';\n`).join('');
-    const plain = `${everything}import { createManagement } from 'steelcap';\nexport const { name } = createManagement();`;
+    const plain = `${EVERY_SUBPATH}import { createManagement } from 'steelcap';\nexport const { name } = createManagement();`;
     const cwd = await project(
       'typescript',
       'typescript@5.0 express@4 @types/express@4.17.21 @types/express-serve-static-core@4.19.5 @types/node@20.11',
       {
         'plain.ts': plain,
-        'usage.mts': everything + read('package/usage.ts'),
+        'usage.mts': EVERY_SUBPATH + read('package/usage.ts'),
         'both.mjs': `import { createRequire } from 'node:module';
         for (const name of ['', ...${JSON.stringify(SUBPATHS)}.map((each) => '/' + each)]) {
           const [imported, required] = [await import('steelcap' + name), createRequire(import.meta.url)('steelcap' + name)];

@@ -7,6 +7,8 @@ import { PROJECT } from '../../support/script.js';
 /** The oldest that the package allows, and the latest of the two lines after it. */
 export const NODES = ['20.19.0', '22', '24'];
 export const SUBPATHS = ['pino', 'nest', 'security', 'cloudfoundry', 'discovery', 'messaging', 'config-server'];
+/** Source that exports each of them. */
+export const EVERY_SUBPATH = SUBPATHS.map((name, n) => `export * as part${n} from 'steelcap/${name}';\n`).join('');
 
 /** The README's full example. */
 export const EXAMPLE = [...readFileSync(join(PROJECT, 'README.md'), 'utf8').matchAll(/```js\n(.*?)```/gs)].at(-1)![1]!;
