@@ -1,3 +1,8 @@
+import { performance } from 'node:perf_hooks';
+
+// OpenTelemetry reads this global as it loads, and the Node environment of Jest 26 lacks it.
+if (!('performance' in globalThis)) Reflect.set(globalThis, 'performance', performance);
+
 /**
  * The libraries that are loaded only when something needs them. Each is a plain `require` of a fixed name, which is the
  * one form that is synchronous, that bundlers follow, and that Jest understands. The package is built as CommonJS.
