@@ -69,8 +69,8 @@ export function load(options: LoadOptions, { remote, excuse, willRead }: Reading
       ),
       ...documents.takeProfileImports(),
     ];
-    const namedIn = (key: string, from = given.sources): Source[] => {
-      const source = from.find((each) => each.get(key) ?? each.items(key)[0]);
+    const namedIn = (key: string): Source[] => {
+      const source = given.sources.find((each) => each.get(key) ?? each.items(key)[0]);
       return source
         ? [...documents.importedBy(source, key, root, choice, names), ...documents.takeProfileImports()]
         : [];
