@@ -41,6 +41,12 @@ const { outputFiles, metafile } = await build({
   ],
 });
 
+// esbuild exports through two getters, which V8 cannot see through. A function is never assigned again, so it needs none.
+const PLAIN_EXPORTS = `module.exports = Object.defineProperties({}, Object.fromEntries(
+  Object.entries(Object.getOwnPropertyDescriptors(module.exports)).map(([name, getter]) =>
+    [name, typeof module.exports[name] === "function" ? { value: module.exports[name] } : getter])));
+`;
+
 for (const { path, text } of outputFiles) {
   // In an ES module esbuild renames `require`, which the application's own bundler would then not follow.
   const { code } = await transform(text.replaceAll(/\b__require\(/g, 'require('), {
@@ -49,7 +55,8 @@ for (const { path, text } of outputFiles) {
     supported: { 'dynamic-import': false },
   });
   // Jest 26 does not know the `node:` prefix, and esbuild does not know this one module without it.
-  write(path, code.replaceAll(/require\("node:(?!inspector\/)/g, 'require("'));
+  const loadable = code.replaceAll(/require\("node:(?!inspector\/)/g, 'require("');
+  write(path, basename(path).startsWith('chunk-') ? loadable + PLAIN_EXPORTS : loadable);
 }
 write(join(LIB, 'package.json'), '{ "type": "commonjs" }\n');
 
