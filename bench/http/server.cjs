@@ -55,7 +55,13 @@ function stock() {
   return { ...own, close: () => Promise.all([own.close(), sdk.shutdown()]) };
 }
 
-const contenders = { steelcap, peers, exporting: () => steelcap(zipkin), stock };
+/** The least that any middleware with a context for each request can cost. */
+function context() {
+  const storage = new (require('node:async_hooks').AsyncLocalStorage)();
+  return { middleware: (_request, _response, next) => storage.run({}, next) };
+}
+
+const contenders = { context, steelcap, peers, exporting: () => steelcap(zipkin), stock };
 const { middleware, attach, close, log, getPrice = lookUp } = contenders[name]?.() ?? {};
 const app = require('express')();
 if (middleware) app.use(middleware);
