@@ -31,24 +31,24 @@ export function runRequest(
     request.emit = (...event: unknown[]) => runIn(context, () => emit.apply(request, event));
   }
   const emit = response.emit as Emit;
-  const emitInside = (...event: unknown[]): boolean => {
-    if (activeContext() !== context) return runIn(context, () => emitAround(event));
-    return emitAround(event);
+  response.emit = (...event: unknown[]): boolean => {
+    if (activeContext() === context) return emitAround(entered, response, emit, event);
+    return runIn(context, () => emitAround(entered, response, emit, event));
   };
-  const emitAround = (event: unknown[]): boolean => {
-    if (event[0] === RUN_INSIDE) return (event[1] as () => boolean)();
-    if (event[0] !== 'close') return emit.apply(response, event);
-    entered.beforeClose();
-    try {
-      return emit.apply(response, event);
-    } finally {
-      entered.afterClose();
-    }
-  };
-  response.emit = emitInside;
   // The caller may have left while middleware before ours was at work.
   if (response.closed) entered.afterClose();
   runIn(context, next);
+}
+
+function emitAround(entered: Entered, response: Response, emit: Emit, event: unknown[]): boolean {
+  if (event[0] === RUN_INSIDE) return (event[1] as () => boolean)();
+  if (event[0] !== 'close') return emit.apply(response, event);
+  entered.beforeClose();
+  try {
+    return emit.apply(response, event);
+  } finally {
+    entered.afterClose();
+  }
 }
 
 /** Runs work in a response's own context, wherever the caller has got to. */

@@ -70,7 +70,7 @@ export interface ResilienceEvents {
 /** Something that surrounds one call, such as a span. */
 export interface CallScope {
   run(work: () => void): void;
-  end(event: CallEvent): void;
+  end(outcome: CallOutcome, fallback: FallbackOutcome | undefined, error: unknown): void;
 }
 
 type Listeners = { [Name in keyof ResilienceEvents]: readonly ((event: ResilienceEvents[Name]) => unknown)[] };

@@ -32,13 +32,14 @@ class SystemTimer implements Timer {
     clearTimeout(this.#timeout);
   }
 
-  /** Each change crosses into native code. Letting go waits a tick, since one call's end is often another's start. */
+  /** Each change crosses into native code. Letting go waits for the turn's end, since one call's end is often another's start. */
   hold(held: boolean): void {
     this.#isHeld = held;
+    if (this.#isReleasing) return;
     if (held) this.#timeout.ref();
-    else if (!this.#isReleasing) {
+    else {
       this.#isReleasing = true;
-      process.nextTick(() => {
+      setImmediate(() => {
         this.#isReleasing = false;
         if (!this.#isHeld) this.#timeout.unref();
       });

@@ -1,12 +1,13 @@
-import { type Context, type Span, SpanStatusCode, type Tracer, trace } from '@opentelemetry/api';
-import type { CallEvent, CallScope } from '../resilience/events.js';
+import { type Context, type Span, SpanStatusCode, type Tracer } from '@opentelemetry/api';
+import type { CallOutcome, CallScope, FallbackOutcome } from '../resilience/events.js';
 import { activeContext, runIn } from './active-context.js';
+import { spanIn, withSpan } from './small-context.js';
 
 /** Makes each command that is called inside a sampled trace a child span. */
 export function commandSpans(tracer: Tracer): (command: string) => CallScope | undefined {
   return (command) => {
     const parent = activeContext();
-    if (!parent || !trace.getSpan(parent)?.isRecording()) return undefined;
+    if (!parent || !spanIn(parent)?.isRecording()) return undefined;
     return new CommandSpan(tracer.startSpan(command, undefined, parent), parent);
   };
 }
@@ -18,10 +19,10 @@ class CommandSpan implements CallScope {
   ) {}
 
   run(work: () => void): void {
-    runIn(trace.setSpan(this.parent, this.span), work);
+    runIn(withSpan(this.parent, this.span), work);
   }
 
-  end({ outcome, fallback, error }: CallEvent): void {
+  end(outcome: CallOutcome, fallback: FallbackOutcome | undefined, error: unknown): void {
     const { span } = this;
     span.setAttribute('command.outcome', outcome);
     if (fallback) span.setAttribute('command.fallback', fallback);

@@ -1,17 +1,20 @@
-import { INVALID_TRACEID, propagation, TraceFlags, trace } from '@opentelemetry/api';
+import { INVALID_TRACEID, propagation, TraceFlags } from '@opentelemetry/api';
 import type { Settings } from '../config/settings.js';
 import type { LogFields, LogTrace } from '../logging/record.js';
 import { activeContext } from './active-context.js';
 import { parentIdOf } from './parents.js';
 import { tracingSettings } from './settings.js';
+import { spanIn } from './small-context.js';
+
+const [NO_TRACE, SAMPLED] = [INVALID_TRACEID, TraceFlags.SAMPLED];
 
 /** The ids of the span that the caller is in. */
 export function currentTrace(app: string): LogTrace | undefined {
   const active = activeContext();
-  const span = active && trace.getSpan(active);
+  const span = active && spanIn(active);
   const ids = span?.spanContext();
-  if (!span || !ids || ids.traceId === INVALID_TRACEID) return undefined;
-  const sampled = (ids.traceFlags & TraceFlags.SAMPLED) !== 0;
+  if (!span || !ids || ids.traceId === NO_TRACE) return undefined;
+  const sampled = (ids.traceFlags & SAMPLED) !== 0;
   return { app, traceId: ids.traceId, spanId: ids.spanId, parentSpanId: parentIdOf(span), sampled };
 }
 

@@ -4,24 +4,27 @@ import { type Span, type SpanContext, TraceFlags } from '@opentelemetry/api';
 /** A chain of spans that have yet to make their ids is cut at this length, so that it cannot hold memory without end. */
 const MAX_UNREAD_DEPTH = 16;
 
+const { SAMPLED, NONE } = TraceFlags;
+
 const pool = Buffer.allocUnsafe(4096);
 /** Digits are made a batch at a time. An id is a slice that keeps its batch alive, so a batch is small. */
 const BATCH_BYTES = 256;
 let used = pool.length;
 let digits = '';
+let taken = 0;
 
 export function randomId(bytes: 8 | 16): string {
-  if (digits.length < bytes * 2) {
+  if (taken + bytes * 2 > digits.length) {
     if (used === pool.length) {
       randomFillSync(pool);
       used = 0;
     }
     used += BATCH_BYTES;
     digits = pool.toString('hex', used - BATCH_BYTES, used);
+    taken = 0;
   }
-  const id = digits.slice(0, bytes * 2);
-  digits = digits.slice(bytes * 2);
-  return id;
+  taken += bytes * 2;
+  return digits.slice(taken - bytes * 2, taken);
 }
 
 /** A span that no exporter will read. It keeps nothing but its ids, and makes those when they are first asked for. */
@@ -56,7 +59,7 @@ export class IdSpan implements Span {
     this.#ids = {
       traceId: above?.traceId ?? this.traceId ?? randomId(16),
       spanId: randomId(8),
-      traceFlags: this.isSampled ? TraceFlags.SAMPLED : TraceFlags.NONE,
+      traceFlags: this.isSampled ? SAMPLED : NONE,
       traceState: above?.traceState,
     };
     return this.#ids;

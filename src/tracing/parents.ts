@@ -14,7 +14,7 @@ interface KnowsParent {
 /** A span that is not sampled forgets its parent, which log lines still show. */
 export function rememberParent(span: Span, parent: Context): Span {
   const above = span instanceof IdSpan || span.isRecording() ? undefined : trace.getSpanContext(parent);
-  if (above?.traceId === span.spanContext().traceId) (span as KnowsParent)[PARENT_ID] = above.spanId;
+  if (above && above.traceId === span.spanContext().traceId) (span as KnowsParent)[PARENT_ID] = above.spanId;
   return span;
 }
 

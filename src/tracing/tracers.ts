@@ -11,6 +11,7 @@ import {
 } from '@opentelemetry/api';
 import { IdSpan, randomId } from './id-span.js';
 import type { Sampler } from './sampler.js';
+import { spanIn } from './small-context.js';
 
 const SUPPRESSED = createContextKey('OpenTelemetry SDK Context Key SUPPRESS_TRACING');
 
@@ -43,6 +44,6 @@ export function idTracer(sampler: Sampler): Tracer {
 }
 
 export function validSpanIn(active: Context): Span | undefined {
-  const span = trace.getSpan(active);
+  const span = spanIn(active);
   return span instanceof IdSpan || (span && isSpanContextValid(span.spanContext())) ? span : undefined;
 }

@@ -22,7 +22,7 @@ import { createPropagator } from './propagator.js';
 import { createProvider, exportersIn, type Provider } from './provider.js';
 import { reportLatecomers, reportOwner } from './rivals.js';
 import { otelSettings, tracingSettings } from './settings.js';
-import { SmallContext } from './small-context.js';
+import { SmallContext, withSpan } from './small-context.js';
 
 const RPC_METADATA = createContextKey('OpenTelemetry SDK Context Key RPC_METADATA');
 
@@ -88,7 +88,7 @@ export class Tracing implements TracedService {
     const parent = mayContinue ? this.propagator.extract(base, headers, defaultTextMapGetter) : base;
     const attributes = { 'http.request.method': method, 'url.path': path };
     const span = rememberParent(this.tracer.startSpan(method, { kind: SpanKind.SERVER, attributes }, parent), parent);
-    return { context: trace.setSpan(parent, span), span };
+    return { context: withSpan(parent, span), span };
   }
 
   /** A kept-alive socket can still carry the span and baggage of its last request. */

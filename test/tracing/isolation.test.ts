@@ -4,8 +4,9 @@ import { get } from 'node:http';
 import { propagation } from '@opentelemetry/api';
 import fc from 'fast-check';
 import { Agent, fetch as undiciFetch, request as undiciRequest } from 'undici';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { traceProcess } from '../../src/messaging/spans.js';
+import { IdSpan } from '../../src/tracing/id-span.js';
 import { start, TRACE } from '../support/adoption.js';
 import { numbers } from '../support/logs.js';
 import { peer, serve } from '../support/service.js';
@@ -198,4 +199,18 @@ test("what a message's handler leaves running has neither that message's cache n
     [1, '1'],
     [2, undefined],
   ]);
+});
+
+test('a request and its commands make no ids while nothing asks for them', async () => {
+  const asked = vi.spyOn(IdSpan.prototype, 'spanContext');
+  const { stranger } = await serve({}, (app, management) => {
+    const quiet = management.command('quiet', async () => 'done');
+    app.use(management.middleware);
+    app.get('/quiet', async (_: any, response: any) => response.json(await quiet()));
+    app.get('/asking', (_: any, response: any) => response.json(management.currentTrace()));
+  });
+  await stranger.get('/quiet').expect(200);
+  expect(asked).not.toHaveBeenCalled();
+  await stranger.get('/asking').expect(200);
+  expect(asked).toHaveBeenCalled();
 });

@@ -25,37 +25,39 @@ export function timestamp(time: number): string {
   return `${lastSecondText}${millis < 10 ? '00' : millis < 100 ? '0' : ''}${millis}Z`;
 }
 
-/** A span usually logs several lines in a row, so the text for the last one is kept. */
-function perSpan(textOf: (trace: LogTrace) => string): (trace: LogTrace | undefined) => string {
-  let [last, text]: [LogTrace | undefined, string] = [undefined, ''];
-  return (trace) => {
-    if (!trace) return '';
-    const isSame =
-      trace.spanId === last?.spanId &&
-      trace.traceId === last.traceId &&
-      trace.app === last.app &&
-      trace.parentSpanId === last.parentSpanId &&
-      trace.sampled === last.sampled;
-    if (!isSame) [last, text] = [{ ...trace }, textOf(trace)];
+/** A line's logger and service are mostly those of the line before, so the text for the last one is kept. */
+function repeating(textOf: (name: string) => string): (name: string) => string {
+  let last: string | undefined;
+  let text = '';
+  return (name) => {
+    if (name !== last) text = textOf(name);
+    last = name;
     return text;
   };
 }
 
+const appPrefix = repeating((app) => `[${oneLine(app)},`);
+const appMember = repeating((app) => `,"app":${quoted(app)},"traceId":"`);
+const loggerPart = repeating((logger) => ` ${pid} --- ${oneLine(logger)} : `);
+const loggerMembers = repeating((logger) => `","logger":${quoted(logger)},"pid":${pid}`);
+
 /** Spring Cloud Sleuth's prefix, which Steeltoe writes too. */
-export const tracePrefix = perSpan(
-  ({ app, traceId, spanId, parentSpanId, sampled }) =>
-    `[${oneLine(app)},${traceId},${spanId},${parentSpanId},${sampled}] `,
-);
+export function tracePrefix(trace: LogTrace | undefined): string {
+  return trace
+    ? `${appPrefix(trace.app)}${trace.traceId},${trace.spanId},${trace.parentSpanId},${trace.sampled}] `
+    : '';
+}
 
 /** The ids as members of a JSON object, each after a comma. */
-export const idMembers = perSpan(
-  ({ app, traceId, spanId, parentSpanId, sampled }) =>
-    `,"app":${quoted(app)},"traceId":"${traceId}","spanId":"${spanId}","parentSpanId":"${parentSpanId}","sampled":${sampled}`,
-);
+export function idMembers(trace: LogTrace | undefined): string {
+  if (!trace) return '';
+  const { app, traceId, spanId, parentSpanId, sampled } = trace;
+  return `${appMember(app)}${traceId}","spanId":"${spanId}","parentSpanId":"${parentSpanId}","sampled":${sampled}`;
+}
 
 /** `2026-01-05T10:00:00.000Z  INFO 4211 --- shop.orders : [trace] message {"field":1}`, then any stack traces. */
 const text: Format = ({ time, level, logger, message, fields, trace }, keepsLines) => {
-  const head = `${timestamp(time)} ${level.padStart(5)} ${pid} --- ${oneLine(logger)} : ${tracePrefix(trace)}`;
+  const head = `${timestamp(time)} ${level.padStart(5)}${loggerPart(logger)}${tracePrefix(trace)}`;
   let [first, rest] = [oneLine(message), ''];
   if (keepsLines && first !== message && message.includes('\n')) [first, rest] = inLines(message);
   if (!fields) return `${head}${first}\n${rest}`;
@@ -73,7 +75,7 @@ function inLines(message: string): [first: string, rest: string] {
 }
 
 const json: Format = ({ time, level, logger, message, fields, trace }) => {
-  const head = `{"time":"${timestamp(time)}","level":"${level}","logger":${quoted(logger)},"pid":${pid}`;
+  const head = `{"time":"${timestamp(time)}","level":"${level}${loggerMembers(logger)}`;
   const members = fields ? new Serializer().members(fields, RESERVED) : '';
   return `${head}${idMembers(trace)},"message":${quoted(message)}${members}}\n`;
 };

@@ -206,11 +206,18 @@ export class Call<Input, Output> implements AttemptOwner<Output>, Cancellable {
     this.attempt?.finish(now);
     if (fallback) this.count(FALLBACK_COUNT[fallback], now);
     if (this.logEntry) this.logEntry.durationMs = durationMs;
-    if (this.#scope || runtime.events.listeners.call.length > 0) {
+    this.#scope?.end(this.#outcome, fallback, this.#error);
+    if (runtime.events.listeners.call.length > 0) {
       const [outcome, attempts, error] = [this.#outcome, this.#attempts, this.#error];
-      const event = { command: name, breaker: breaker.name, outcome, fallback, attempts, durationMs, error };
-      this.#scope?.end(event);
-      runtime.events.emit('call', event);
+      runtime.events.emit('call', {
+        command: name,
+        breaker: breaker.name,
+        outcome,
+        fallback,
+        attempts,
+        durationMs,
+        error,
+      });
     }
     return true;
   }

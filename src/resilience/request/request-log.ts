@@ -23,8 +23,9 @@ const EVENT_NAMES: Record<keyof typeof COUNT, string> = {
 
 /** What happened to one call. */
 export class LogEntry {
-  /** By column of `COUNT`. */
-  readonly counts: number[] = [];
+  /** The first event, which for most calls is the only one, and then the counts of the others, by column of `COUNT`. */
+  #first = -1;
+  #others: number[] | undefined;
   durationMs = 0;
 
   /** @param original Set for an answer from the cache, which repeats the events of the call that it shares. */
@@ -34,13 +35,22 @@ export class LogEntry {
   ) {}
 
   add(column: number): void {
-    this.counts[column] = (this.counts[column] ?? 0) + 1;
+    if (this.#first < 0) this.#first = column;
+    else {
+      this.#others ??= [];
+      this.#others[column] = (this.#others[column] ?? 0) + 1;
+    }
+  }
+
+  #count(column: number): number {
+    const own = Number(this.#first === column) + (this.#others?.[column] ?? 0);
+    return own === 0 && this.original ? this.original.#count(column) : own;
   }
 
   get label(): string {
     const events = Object.entries(EVENT_NAMES).flatMap(([what, name]) => {
       const column = COUNT[what as keyof typeof COUNT];
-      const count = this.counts[column] ?? this.original?.counts[column];
+      const count = this.#count(column);
       return count ? (count > 1 ? `${name}x${count}` : name) : [];
     });
     return `${this.command}[${events.join(', ') || 'Executed'}]`;
