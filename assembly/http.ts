@@ -9,8 +9,10 @@ import { exposureSummary, unknownEndpoints } from '../middleware/endpoints/summa
 import { ExpressAdapter } from '../middleware/middleware.js';
 import { logUnhandled, watchRequest } from '../middleware/requests/request-logging.js';
 import { RequestObserver, type Sinks } from '../middleware/requests/request-observer.js';
+import { Shedder } from '../middleware/requests/shedding.js';
 import type { DebugTokens } from '../src/logging/debug-tokens.js';
 import type { Logging } from '../src/logging/logging.js';
+import type { Overload } from '../src/overload/overload.js';
 import { Audit } from '../src/security/audit.js';
 import type { Tracing } from '../src/tracing/tracing.js';
 import type { Share } from './foundation.js';
@@ -23,7 +25,13 @@ const ORDER = (
 ).split(' ');
 
 /** The middleware: it serves the endpoints, and observes the application's own requests. */
-export function assembleHttp(service: Service, logging: Logging, tracing: Tracing, tokens: DebugTokens, sinks: Sinks) {
+export function assembleHttp(
+  service: Service,
+  logging: Logging,
+  tracing: Tracing,
+  tokens: DebugTokens,
+  { sinks, overload }: { sinks: Sinks; overload: Overload },
+) {
   const { name, settings, clock, scopes, guard, table, lifecycle, log, whileExposed } = service;
   const audit = new Audit(clock);
   const dispatcher = new EndpointDispatcher(table, guard, settings, audit, log('endpoints'));
@@ -34,7 +42,9 @@ export function assembleHttp(service: Service, logging: Logging, tracing: Tracin
   whileExposed(['httpexchanges'], () => observer.feed('exchanges', sinks.exchanges));
   whileExposed(['metrics', 'prometheus'], () => observer.feed('metrics', sinks.metrics));
 
-  const adapter = new ExpressAdapter(dispatcher, observer.enter, (...unhandled) => logUnhandled(logging, ...unhandled));
+  const adapter = new ExpressAdapter(dispatcher, observer.enter, new Shedder(overload, clock), (...unhandled) =>
+    logUnhandled(logging, ...unhandled),
+  );
 
   const own = [
     consoleEndpoint(() => table.get('console')?.path ?? ''),

@@ -12,7 +12,7 @@ import { threaddumpEndpoint } from '../actuators/threaddump.js';
 import { Caches } from '../src/diagnostics/caches.js';
 import { Exchanges } from '../src/diagnostics/exchanges.js';
 import { Threads } from '../src/diagnostics/threads.js';
-import { builtInChecks } from '../src/health/built-in.js';
+import { builtInChecks, overloadCheck } from '../src/health/built-in.js';
 import { Health } from '../src/health/health.js';
 import { healthSettings } from '../src/health/settings.js';
 import { Tail } from '../src/logging/files/tail.js';
@@ -21,8 +21,9 @@ import { EventLoop } from '../src/metrics/event-loop.js';
 import { HttpMetrics } from '../src/metrics/http.js';
 import { Metrics } from '../src/metrics/metrics.js';
 import { garbageCollection, observeRuntime } from '../src/metrics/runtime.js';
-import { observeCaches, observeLogging, observeResilience } from '../src/metrics/service.js';
+import { observeCaches, observeLogging, observeOverload, observeResilience } from '../src/metrics/service.js';
 import { WorkerMetrics } from '../src/metrics/worker-metrics.js';
+import { Overload } from '../src/overload/overload.js';
 import type { Registry } from '../src/resilience/registry.js';
 import { refuseUnknown } from '../src/support/errors.js';
 import { FailureReporter } from '../src/support/failure-reporter.js';
@@ -46,6 +47,14 @@ export function assembleMonitoring(service: Service, logging: Logging, registry:
   for (const check of builtInChecks({ settings, root, lifecycle, eventLoop, registry })) {
     health.add(...check, { isOwn: true });
   }
+  const overload = new Overload(settings, clock, log('overload'));
+  lifecycle.onClose(() => overload.close());
+  const showOverload = (): void => {
+    if (overload.isEnabled && !health.names.includes('overload'))
+      health.add('overload', overloadCheck(overload), { isOwn: true });
+  };
+  showOverload();
+  settings.onChange(showOverload);
   // Deferred, so that it takes in the checks that the application adds next.
   queueMicrotask(() => settings.advise((snapshot) => adviceOnHealthGroups(snapshot, health.names)));
   const stopAsking = service.remote?.start({
@@ -60,8 +69,9 @@ export function assembleMonitoring(service: Service, logging: Logging, registry:
     observeLogging(meter, logging.linesByRank);
     observeResilience(meter, registry);
     observeCaches(meter, caches);
+    observeOverload(meter, overload);
   });
-  const requests = { metrics: new HttpMetrics(metrics), exchanges: new Exchanges() };
+  const sinks = { metrics: new HttpMetrics(metrics), exchanges: new Exchanges() };
   const ofWorkers = workers.folder ? new WorkerMetrics(metrics, workers.folder, workers.failures) : undefined;
   const collect = () => (ofWorkers ?? metrics).collect();
   whileExposed(['metrics', 'prometheus'], garbageCollection(metrics));
@@ -73,7 +83,7 @@ export function assembleMonitoring(service: Service, logging: Logging, registry:
     logfileEndpoint(logging, tail),
     metricsEndpoint(collect),
     prometheusEndpoint(collect),
-    httpexchangesEndpoint(requests.exchanges),
+    httpexchangesEndpoint(sinks.exchanges),
     cachesEndpoint(caches),
     sbomEndpoint(name, root, settings),
     threaddumpEndpoint(threads),
@@ -92,5 +102,5 @@ export function assembleMonitoring(service: Service, logging: Logging, registry:
       return cache;
     },
   };
-  return { metrics, requests, endpoints, api };
+  return { metrics, requests: { sinks, overload }, endpoints, api };
 }

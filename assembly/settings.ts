@@ -26,6 +26,7 @@ import {
   rabbitSettings,
   turbineSettings,
 } from '../src/messaging/settings.js';
+import { overloadSettings } from '../src/overload/settings.js';
 import {
   breakerSettings,
   collapserSettings,
@@ -67,6 +68,7 @@ export const SECTIONS = [
   workerSettings,
   tracingSettings,
   otelSettings,
+  overloadSettings,
   commandSettings,
   breakerSettings,
   retrySettings,

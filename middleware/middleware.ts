@@ -7,6 +7,7 @@ import { type OnUnhandled, watchLastHandler } from './requests/last-handler.js';
 import { type Entered, runRequest } from './requests/request-context.js';
 import { layersOf } from './requests/route-template.js';
 import { shareShapes } from './requests/shapes.js';
+import type { Shedder } from './requests/shedding.js';
 
 /** What `app.use` takes. The second handler answers for our paths when a body parser before us has failed. */
 export type Middleware = [RequestHandler, ErrorRequestHandler];
@@ -25,6 +26,7 @@ export class ExpressAdapter {
   constructor(
     dispatcher: EndpointDispatcher,
     enter: (request: Request, response: Response, headers: IncomingHttpHeaders) => Entered,
+    shedder: Shedder,
     private readonly onUnhandled: OnUnhandled,
   ) {
     const targetOf = (request: Request) => {
@@ -39,7 +41,10 @@ export class ExpressAdapter {
       const target = targetOf(request);
       const { headers } = request;
       if (target) void dispatcher.serve(target, request, response);
-      else runRequest(enter(request, response, headers), request, response, headers, next);
+      else {
+        const proceed = shedder.overload.isEnabled ? () => shedder.admit(request, response, next) : next;
+        runRequest(enter(request, response, headers), request, response, headers, proceed);
+      }
     };
 
     const handleError: ErrorRequestHandler = (error, request, response, next) => {

@@ -7,7 +7,7 @@ const file = join(folder, `${name}.log`);
 const lookUp = async (sku) => ({ sku, price: 12.5 });
 const fallback = () => ({ price: null });
 
-function steelcap(endpoint) {
+function steelcap(endpoint, isShedding) {
   const management = require('steelcap').createManagement({
     config: {
       logging: { 'console.enabled': false, format: 'json', file: { name: file, 'max-size': '1GB' } },
@@ -15,6 +15,7 @@ function steelcap(endpoint) {
         'endpoints.web.exposure.include': '*',
         'security.token': 'a-token',
         'zipkin.tracing.endpoint': endpoint,
+        'overload.enabled': isShedding,
       },
     },
   });
@@ -61,7 +62,14 @@ function context() {
   return { middleware: (_request, _response, next) => storage.run({}, next) };
 }
 
-const contenders = { context, steelcap, peers, exporting: () => steelcap(zipkin), stock };
+const contenders = {
+  context,
+  steelcap,
+  peers,
+  shedding: () => steelcap(undefined, true),
+  exporting: () => steelcap(zipkin),
+  stock,
+};
 const { middleware, attach, close, log, getPrice = lookUp } = contenders[name]?.() ?? {};
 const app = require('express')();
 if (middleware) app.use(middleware);

@@ -64,10 +64,11 @@ function checkWork(name, requests) {
     throw new Error(`${name} has ${lines} lines and ${spans} spans for ${requests} requests`);
 }
 
-const plain = await race('plain', ['bare', 'bare again', 'context', 'steelcap']);
+const plain = await race('plain', ['bare', 'bare again', 'context', 'steelcap', 'shedding']);
 console.log(`  noise  bare over bare: ${plain('bare again', 'bare').toFixed(2)}`);
 console.log(`  floor  an empty context over bare: ${plain('context', 'bare').toFixed(2)}`);
 target('Steelcap over bare Express', plain('steelcap', 'bare'), { atLeast: 0.92 });
+target('with shedding on and idle, over off', plain('shedding', 'steelcap'), { atLeast: 0.98 });
 
 const working = await race('working', ['bare', 'steelcap', 'peers', 'exporting', 'stock']);
 console.log(`         Steelcap over bare Express: ${working('steelcap', 'bare').toFixed(2)}`);

@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import type { Settings } from '../config/settings.js';
 import type { Lifecycle } from '../lifecycle/lifecycle.js';
 import type { EventLoop } from '../metrics/event-loop.js';
+import type { Overload } from '../overload/overload.js';
 import type { Registry } from '../resilience/registry.js';
 import type { HealthCheck } from './health.js';
 import { checkSettings } from './settings.js';
@@ -47,4 +48,13 @@ export function builtInChecks({ settings, root, lifecycle, eventLoop, registry }
     ...(loopEnabled && { eventLoop: eventLoopDelay }),
     circuitBreakers,
   });
+}
+
+/** It is always up: shedding is the service coping, and taking it out would put its load on the others. */
+export function overloadCheck(overload: Overload): HealthCheck {
+  return () => {
+    const { episode, shed } = overload;
+    const now = episode && { cause: episode.cause, since: new Date(episode.date).toISOString() };
+    return { status: 'UP', details: { shedding: episode !== undefined, ...now, shed: shed.cpu + shed['pile-up'] } };
+  };
 }

@@ -1,6 +1,7 @@
 import type { Meter } from '@opentelemetry/api';
 import type { Caches } from '../diagnostics/caches.js';
 import { LEVELS } from '../logging/levels.js';
+import type { Overload } from '../overload/overload.js';
 import type { Registry } from '../resilience/registry.js';
 import { COUNT } from '../resilience/stats/command-stats.js';
 import { observers } from './observe.js';
@@ -30,6 +31,9 @@ export function observeResilience(meter: Meter, { commands, breakers, pools, clo
   counter('command.fallbacks', '', 'Fallbacks of commands, by how they ended', totals(FALLBACKS));
   gauge('command.running', '', 'Calls under way', () =>
     [...commands].map(([command, { stats }]) => [stats.running, { command }]),
+  );
+  gauge('command.limit', '', 'The calls that may be under way', () =>
+    [...commands].map(([command, { pool, permits }]) => [pool?.maxSize ?? permits.limit, { command }]),
   );
   gauge('command.latency', 's', "Commands' recent latency", () =>
     [...commands].flatMap(([command, { stats }]) =>
@@ -61,4 +65,14 @@ export function observeCaches(meter: Meter, caches: Caches): void {
     ...figures('hits', { result: 'hit' }),
     ...figures('misses', { result: 'miss' }),
   ]);
+}
+
+export function observeOverload(meter: Meter, overload: Overload): void {
+  const { gauge, counter } = observers(meter);
+  gauge('overload.shedding', '', '1 while requests are being shed, else 0', () =>
+    overload.isEnabled ? Number(overload.episode !== undefined) : undefined,
+  );
+  counter('overload.shed', '', 'The requests shed', () =>
+    overload.isEnabled ? Object.entries(overload.shed).map(([cause, count]) => [count, { cause }]) : undefined,
+  );
 }
