@@ -7,6 +7,7 @@ import express from 'express';
 import { createManagement } from 'steelcap';
 import { SECTIONS } from '../dist/assembly/settings.js';
 import { keysOf } from '../dist/src/config/declaration.js';
+import { PROPERTIES } from '../dist/src/resilience/resilience4j/properties.js';
 
 const REPORT = 'api-report.md';
 const scratch = mkdtempSync(join(tmpdir(), 'steelcap-api-'));
@@ -59,6 +60,12 @@ function settings() {
   );
 }
 
+function resilience4jKeys() {
+  return Object.entries(PROPERTIES).map(
+    ([module, properties]) => `resilience4j.${module}.{instances,configs}.*.{${Object.keys(properties)}}`,
+  );
+}
+
 async function routes() {
   const token = 'a'.repeat(32);
   const management = createManagement({
@@ -87,7 +94,7 @@ const report = [
   '# API report\n\nWhat a release promises to keep working. `npm run api` writes it, and CI fails if it is out of date.\n',
   ...entries.map((path) => section(path.replace('.', 'steelcap'), 'ts', typesOf(declarationsOf(path)))),
   section('Routes', 'text', (await routes()).join('\n')),
-  section('Settings', 'text', settings().join('\n')),
+  section('Settings', 'text', [...settings(), ...resilience4jKeys()].join('\n')),
 ].join('\n');
 
 if (!process.argv.includes('--check')) writeFileSync(REPORT, report);

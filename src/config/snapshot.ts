@@ -79,6 +79,16 @@ export class Snapshot {
     return values as Values<S>;
   }
 
+  /** The same without the built-in defaults: what someone has set. */
+  given<S extends Section>(section: S, name: string, inCode: Partial<Values<S>> = {}): Partial<Values<S>> {
+    const values = Object.entries(section.settings).map(([property, declaration]) => {
+      const keys = keysOf(section, declaration);
+      const own = this.#value(declaration, keys.filter(hasName), name) ?? inCode[property];
+      return [property, own ?? this.#value(declaration, keys, 'default')];
+    });
+    return Object.fromEntries(values.filter(([, value]) => value !== undefined));
+  }
+
   #defaults(section: Section): object {
     let defaults = this.#defaultsBySection.get(section);
     if (!defaults) {

@@ -10,6 +10,8 @@ import type { Events } from './events.js';
 import { CommandState, type Runtime } from './execution/command-state.js';
 import { Deadlines } from './execution/deadlines.js';
 import { Pool } from './isolation/pool.js';
+import { Instances } from './resilience4j/instances.js';
+import { toBreaker, toCommand, toRateLimit, toRetry } from './resilience4j/translation.js';
 import * as declared from './settings.js';
 
 const MAX_COMMANDS = 10_000;
@@ -37,14 +39,18 @@ export class Registry implements Runtime {
   ) {
     this.request = ambient.request;
     this.scopeFor = ambient.scopeFor;
+    const pool = new InCode(settings, declared.poolSettings, 'pool');
+    const hasPool = (name: string): boolean =>
+      this.commands.get(name)?.group !== name || Object.keys(pool.given(name)).length > 0;
     this.#inCode = {
-      command: new InCode(settings, declared.commandSettings, 'command'),
-      retry: new InCode(settings, declared.retrySettings, 'command'),
-      rateLimit: new InCode(settings, declared.rateLimitSettings, 'command'),
-      breaker: new InCode(settings, declared.breakerSettings, 'breaker'),
-      pool: new InCode(settings, declared.poolSettings, 'pool'),
+      command: new InCode(settings, declared.commandSettings, 'command', toCommand(hasPool)),
+      retry: new InCode(settings, declared.retrySettings, 'command', toRetry),
+      rateLimit: new InCode(settings, declared.rateLimitSettings, 'command', toRateLimit),
+      breaker: new InCode(settings, declared.breakerSettings, 'breaker', toBreaker),
+      pool,
       collapser: new InCode(settings, declared.collapserSettings, 'collapser'),
     };
+    settings.advise((snapshot) => Instances.of(snapshot).warnings);
     settings.onChange(() => {
       for (const [name, breaker] of this.breakers) breaker.configure(this.#inCode.breaker.read(name));
       for (const command of this.commands.values()) this.#configure(command);

@@ -4,6 +4,12 @@ import { isValidName, NAME_RULE } from '../support/names.js';
 
 const name: ValueType<string> = { expected: NAME_RULE, parse: (value) => (isValidName(value) ? value : undefined) };
 
+const count = integer(0);
+const permits: ValueType<number | 'auto'> = {
+  expected: `${count.expected}, or auto`,
+  parse: (value) => (value.toLowerCase() === 'auto' ? 'auto' : count.parse(value)),
+};
+
 const countWindow = {
   windowMs: {
     key: 'metrics.rollingStats.timeInMilliseconds',
@@ -82,9 +88,21 @@ export const commandSettings = defineSection({
     },
     maxConcurrent: {
       key: 'execution.isolation.semaphore.maxConcurrentRequests',
-      type: integer(0),
+      type: permits,
       default: 10,
-      description: 'The number of permits under `SEMAPHORE`.',
+      description: "The number of permits under `SEMAPHORE`. `auto` finds it from the calls' latency and failures.",
+    },
+    autoMin: {
+      key: 'execution.isolation.semaphore.autoLimit.min',
+      type: integer(1),
+      default: 4,
+      description: 'The fewest permits that `auto` gives.',
+    },
+    autoMax: {
+      key: 'execution.isolation.semaphore.autoLimit.max',
+      type: integer(1),
+      default: 1000,
+      description: 'The most permits that `auto` gives.',
     },
     pool: {
       key: 'threadPoolKeyOverride',
@@ -144,7 +162,13 @@ export const breakerSettings = defineSection({
       aliases: ['mjolnir.breaker.*.trippedDurationMillis'],
       type: duration(),
       default: 5000,
-      description: 'How long it stays open before one trial call is let through.',
+      description: 'How long it stays open before a trial call is let through.',
+    },
+    trialCalls: {
+      key: 'circuitBreaker.trialCalls',
+      type: integer(1, 1000),
+      default: 1,
+      description: 'The number of trial calls that must all succeed before it closes.',
     },
     forceOpen: {
       key: 'circuitBreaker.forceOpen',
@@ -257,9 +281,32 @@ export const retrySettings = defineSection({
       key: 'retry.delay',
       type: duration(),
       default: 100,
-      description: 'The longest wait before the first retry. It doubles for each one after.',
+      description: 'The longest wait before the first retry. It grows for each one after.',
     },
-    maxDelayMs: { key: 'retry.maxDelay', type: duration(), default: 5000, description: 'Where the doubling stops.' },
+    maxDelayMs: { key: 'retry.maxDelay', type: duration(), default: 5000, description: 'Where the growth stops.' },
+    multiplier: {
+      key: 'retry.multiplier',
+      type: number(1, 100),
+      default: 2,
+      description: 'How many times longer each wait is than the one before.',
+    },
+    jitterPercent: {
+      key: 'retry.jitterPercent',
+      type: number(0, 100),
+      default: 50,
+      description: 'The most by which chance shortens a wait.',
+    },
+    obeyRetryAfter: {
+      key: 'retry.obeyRetryAfter',
+      type: boolean,
+      default: false,
+      description: "Waits as long as an answer's `Retry-After` asks. One that asks for over `maxDelay` is not retried.",
+    },
+    totalMs: {
+      key: 'retry.totalTime',
+      type: duration(1),
+      description: 'The time for all attempts and the waits between them. Default: no limit.',
+    },
     budgetPercent: {
       key: 'retry.budgetPercent',
       type: number(0, 10_000),

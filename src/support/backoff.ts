@@ -3,7 +3,7 @@ export function growingDelay(failures: number, firstMs: number, maxMs: number, f
   return Math.min(firstMs * factor ** (failures - 1), maxMs);
 }
 
-/** Between half and all of a wait, so that those who failed together do not return together. */
-export function jittered(delayMs: number): number {
-  return (delayMs * (1 + Math.random())) / 2;
+/** A wait shortened by up to this share, so that those who failed together do not return together. */
+export function jittered(delayMs: number, share = 0.5): number {
+  return delayMs * (1 - share + share * Math.random());
 }

@@ -26,19 +26,28 @@ class Model {
   openedAt = 0;
   inARow = 0;
   closings = 0;
+  /** The trials of this half-open spell that are under way, and the number that have succeeded. */
+  trials = new Set<any>();
+  passed = 0;
   readonly calls: any[] = [];
   readonly started: number[] = [];
 
-  constructor(readonly limits: { pooled: boolean; size: number; queue: number }) {}
+  constructor(readonly limits: { pooled: boolean; size: number; queue: number; trialCalls: number; isAuto: boolean }) {}
 
   call(now: number) {
-    const call: any = { id: this.calls.length, due: now + TIMEOUT_MS, closings: this.closings };
+    const call: any = {
+      id: this.calls.length,
+      due: now + TIMEOUT_MS,
+      closings: this.state === 'CLOSED' && this.closings,
+    };
     this.calls.push(call);
-    if (this.state === 'OPEN' && now > this.openedAt + OPEN_MS) [this.state, call.isTrial] = ['HALF_OPEN', true];
+    if (this.state === 'OPEN' && now > this.openedAt + OPEN_MS)
+      [this.state, this.trials, this.passed] = ['HALF_OPEN', new Set(), 0];
+    if (this.state === 'HALF_OPEN' && this.trials.size + this.passed < this.limits.trialCalls) this.trials.add(call);
     else if (this.state !== 'CLOSED') return this.end(call, 'CircuitOpenError', undefined, now);
     if (this.busy < this.limits.size) this.start(call);
     else if (this.limits.pooled && this.waiting.length < this.limits.queue) call.isQueued = true;
-    else this.end(call, 'CommandRejectedError', true, now);
+    else this.end(call, 'CommandRejectedError', this.limits.isAuto && !this.limits.pooled ? undefined : true, now);
   }
 
   get busy() {
@@ -67,9 +76,11 @@ class Model {
   end(call: any, result: string, failed: boolean | undefined, now: number) {
     if (call.result) return;
     call.result = result;
-    if (call.isTrial) {
-      if (failed === false) [this.state, this.inARow, this.closings] = ['CLOSED', 0, this.closings + 1];
-      else [this.state, this.openedAt] = ['OPEN', failed ? now : Number.NEGATIVE_INFINITY];
+    if (this.state === 'HALF_OPEN' && this.trials.delete(call)) {
+      if (failed === false && ++this.passed === this.limits.trialCalls)
+        [this.state, this.inARow, this.closings] = ['CLOSED', 0, this.closings + 1];
+      else if (failed || this.trials.size + this.passed === 0)
+        [this.state, this.openedAt] = ['OPEN', failed ? now : Number.NEGATIVE_INFINITY];
     } else if (failed !== undefined && call.closings === this.closings && this.state === 'CLOSED') {
       this.inARow = failed ? this.inARow + 1 : 0;
       if (this.inARow >= IN_A_ROW) [this.state, this.openedAt] = ['OPEN', now];
@@ -77,7 +88,13 @@ class Model {
   }
 }
 
-const limits = fc.record({ pooled: fc.boolean(), size: fc.integer({ min: 1, max: 3 }), queue: fc.nat(2) });
+const limits = fc.record({
+  pooled: fc.boolean(),
+  size: fc.integer({ min: 1, max: 3 }),
+  queue: fc.nat(2),
+  trialCalls: fc.integer({ min: 1, max: 3 }),
+  isAuto: fc.boolean(),
+});
 const isCallerError = (error: unknown) => error instanceof RangeError;
 
 test('the breaker and the bulkhead do what a plain model does, under any interleaving', async () => {
@@ -86,11 +103,14 @@ test('the breaker and the bulkhead do what a plain model does, under any interle
     const { command, clock, state } = core();
     const model = new Model(limit);
     const { runs, work } = manualWork();
+    const semaphore = limit.isAuto
+      ? { maxConcurrent: 'auto', autoLimit: { min: limit.size, max: limit.size } }
+      : { maxConcurrent: limit.size };
     const call = command('c', work, {
       timeoutMs: TIMEOUT_MS,
       isCallerError,
-      breaker: { minCalls: 1_000_000, consecutiveFailures: IN_A_ROW, openMs: OPEN_MS },
-      ...(limit.pooled ? { pool: { size: limit.size, maxQueue: limit.queue } } : { maxConcurrent: limit.size }),
+      breaker: { minCalls: 1_000_000, consecutiveFailures: IN_A_ROW, openMs: OPEN_MS, trialCalls: limit.trialCalls },
+      ...(limit.pooled ? { pool: { size: limit.size, maxQueue: limit.queue } } : semaphore),
     });
     const calls: { controller: AbortController; result?: string }[] = [];
 
@@ -125,11 +145,13 @@ test('the breaker and the bulkhead do what a plain model does, under any interle
         model.started,
       ]);
       for (const each of [model.state, ...calls.map(({ result }) => result ?? 'ok')]) reached.add(each);
+      if (model.state === 'HALF_OPEN' && model.passed > 0) reached.add('some trials passed');
+      if (model.passed > 1 && model.state === 'CLOSED') reached.add('closed by several');
     }
   });
-  await fc.assert(property, { seed: 1, numRuns: 80 });
-  // Three states and seven results: the scripts do reach them all.
-  expect(reached.size).toBe(10);
+  await fc.assert(property, { seed: 1, numRuns: 200 });
+  // Three states, seven results and two stages of several trials: the scripts do reach them all.
+  expect(reached.size).toBe(12);
 });
 
 test('with retries, fallbacks, reloads and listeners that cancel, every call ends once and nothing is left over', async () => {
@@ -145,9 +167,10 @@ test('with retries, fallbacks, reloads and listeners that cancel, every call end
     const call = command('c', (input, context) => (input === 'quick' ? input : work(input, context)), {
       timeoutMs: TIMEOUT_MS,
       isCallerError,
-      breaker: { minCalls: 3, openMs: OPEN_MS },
+      breaker: { minCalls: 3, openMs: OPEN_MS, trialCalls: limit.trialCalls },
       pool: { size: limit.size, maxQueue: limit.queue },
-      retry: { maxAttempts: 2, delayMs: 0 },
+      retry: { maxAttempts: 2, delayMs: 0, totalMs: TIMEOUT_MS * 1.5 },
+      shareKey: (input: any) => (limit.isAuto && input === 1 ? 'shared' : undefined),
       maxConcurrentFallbacks: 2,
       fallback: (_: any, input: any, context: any) => work(input, context),
     });
@@ -156,7 +179,7 @@ test('with retries, fallbacks, reloads and listeners that cancel, every call end
       const run = runs[step.index % runs.length];
       if (step.do === 'call') {
         controllers.push(new AbortController());
-        outcome(call(0, controllers.at(-1))).then(() => settled++);
+        outcome(call(step.index % 2, controllers.at(-1))).then(() => settled++);
       } else if (step.do === 'wait') await clock.advance(step.index);
       else if (step.do === 'cancel') cancel(step.index);
       else if (step.do === 'succeed') run?.resolve();
@@ -164,6 +187,8 @@ test('with retries, fallbacks, reloads and listeners that cancel, every call end
       else
         reload({
           'hystrix.command.c.execution.isolation.strategy': step.index % 2 ? 'THREAD' : 'SEMAPHORE',
+          'hystrix.command.c.execution.isolation.semaphore.maxConcurrentRequests': limit.isAuto ? 'auto' : limit.size,
+          'hystrix.command.c.circuitBreaker.trialCalls': 1 + (step.index % 3),
           'hystrix.threadpool.c.coreSize': 1 + (step.index % 3),
         });
       if (step.index % 3) await settle();
@@ -180,7 +205,7 @@ test('with retries, fallbacks, reloads and listeners that cancel, every call end
     ]);
     expect([ended, settled, listenerErrors]).toEqual([controllers.length, controllers.length, []]);
     const wasClosed = state('c') === 'CLOSED';
-    expect(await call('quick')).toBe('quick');
+    for (let left = wasClosed ? 1 : 3; left > 0; left--) expect(await call('quick')).toBe('quick');
     expect(wasClosed || state('c') === 'CLOSED').toBe(true);
   });
   await fc.assert(property, { seed: 2, numRuns: 50 });

@@ -62,3 +62,51 @@ test('cancelling ends the wait, and the settings alone can turn retry on', async
   await clock.advance(5000);
   expect([await result, work.mock.calls.length]).toEqual(['gone', 1]);
 });
+
+const busy = (value: string) => new Response('', { status: 429, headers: { 'retry-after': value } });
+const thrown = (more: object) => () => Promise.reject(Object.assign(new Error('busy'), more));
+
+async function waitsOf(work: () => unknown, retry: object) {
+  vi.spyOn(Math, 'random').mockReturnValue(1);
+  const { command, clock } = core();
+  const times: number[] = [];
+  const timed = () => times.push(clock.now()) && work();
+  outcome(command('c', timed, { isFailure: () => true, retry: { maxAttempts: 2, ...retry } })());
+  await clock.advance(20_000);
+  return times.slice(1).map((time, index) => time - times[index]!);
+}
+
+test.each([
+  ["fetch's answer", () => busy('2'), [2000]],
+  ['a date', () => busy(new Date(1_800_000_004_000).toUTCString()), [3000]],
+  ['a date in the oldest form', () => busy('Fri Jan 15 08:00:04 2027'), [3000]],
+  ['a date that has passed', () => busy('Sun, 06 Nov 1994 08:49:37 GMT'), [100]],
+  ["axios's and got's error", thrown({ response: { headers: { 'retry-after': '2' } } }), [2000]],
+  ["ky's error", thrown({ response: busy('2') }), [2000]],
+  ["undici's error", thrown({ headers: { 'retry-after': '2' } }), [2000]],
+  ['more than maxDelayMs', () => busy('6'), []],
+  ['nonsense', () => busy('-1'), [100]],
+  ['no answer at all', () => null, [100]],
+])('obeyRetryAfter, given %s', async (_, work, waits) => {
+  expect(await waitsOf(work, { obeyRetryAfter: true })).toEqual(waits);
+});
+
+test('Retry-After is not read unless asked for, and the waits can have another shape', async () => {
+  expect(await waitsOf(() => busy('2'), { maxAttempts: 4, multiplier: 3 })).toEqual([100, 300, 900]);
+});
+
+test('no retry begins that totalMs leaves no time for', async () => {
+  expect(await waitsOf(down, { maxAttempts: 9, totalMs: 700 })).toEqual([100, 200]);
+  expect(await waitsOf(() => busy('2'), { obeyRetryAfter: true, totalMs: 1500 })).toEqual([]);
+});
+
+test.each([true, false])('totalMs cuts the attempt under way short (timeouts on: %s)', async (isOn) => {
+  const { command, clock } = core({ 'hystrix.command.c.execution.timeout.enabled': isOn });
+  const [work, start] = [vi.fn(never), clock.now()];
+  const ended = outcome(command('c', work, { retry: { maxAttempts: 5, totalMs: 1500 } })()).then(({ name }) => [
+    name,
+    Math.floor(clock.now() - start),
+  ]);
+  await clock.advance(5000);
+  expect([await ended, (work.mock.lastCall as any)[1].signal.aborted]).toEqual([['CommandTimeoutError', 1500], true]);
+});

@@ -4,7 +4,7 @@ import { type BreakerConfig, Judge } from './judge.js';
 
 /**
  * What `admit` hands out and `record` takes back. It ties a result to the moment that its call was let in, so that
- * only the trial decides a half-open circuit, and a straggler cannot count against a circuit that has closed since.
+ * only its trials decide a half-open circuit, and a straggler cannot count against a circuit that has closed since.
  */
 export type Ticket = number;
 export const REFUSED: Ticket = 0;
@@ -15,7 +15,7 @@ export type ForcedState = Exclude<CircuitState, Circuit>;
 /** A trial with no timeout could keep the circuit half-open for ever, so another replaces it after this long. */
 const UNTIMED_TRIAL_MS = 60_000;
 
-/** Closed until too many calls go badly; then open for a while; then half-open for one trial call. */
+/** Closed until too many calls go badly; then open for a while; then half-open for its trial calls. */
 export class Breaker {
   config: BreakerConfig;
   readonly judge: Judge;
@@ -29,6 +29,9 @@ export class Breaker {
   #ticket = 1;
   #trialTicket = 0;
   #nextTrialAt = 0;
+  /** The trials under way, each with the time at which it is given up. */
+  readonly #trials = new Map<Ticket, number>();
+  #trialsPassed = 0;
 
   constructor(
     readonly name: string,
@@ -57,13 +60,17 @@ export class Breaker {
   admit(now: number, hasTimeout: boolean, canRun: boolean): Ticket {
     const { state } = this;
     if (state === 'CLOSED' || state === 'FORCED_CLOSED' || state === 'DISABLED') return this.#ticket;
-    if (state === 'FORCED_OPEN' || now <= this.#nextTrialAt || !canRun) {
+    if (state === 'FORCED_OPEN' || !canRun || !this.#wantsTrial(now)) {
       this.refusals++;
       return REFUSED;
     }
     const ticket = --this.#trialTicket;
-    this.#nextTrialAt = hasTimeout ? Number.POSITIVE_INFINITY : now + UNTIMED_TRIAL_MS;
-    this.#move('HALF_OPEN', 'one trial call is under way');
+    const { trialCalls } = this.config;
+    this.#trials.set(ticket, hasTimeout ? Number.POSITIVE_INFINITY : now + UNTIMED_TRIAL_MS);
+    this.#move(
+      'HALF_OPEN',
+      trialCalls === 1 ? 'one trial call is under way' : `${trialCalls} trial calls must succeed`,
+    );
     return ticket;
   }
 
@@ -73,22 +80,30 @@ export class Breaker {
     if (ticket === this.#ticket) {
       const reason = this.judge.record(verdict, now);
       if (reason && this.#circuit === 'CLOSED' && this.state !== 'DISABLED') this.#open(now, reason);
-    } else if (this.isTrial(ticket)) {
-      if (verdict === GOOD) this.#close('the trial call succeeded');
-      else this.#open(now, failed ? 'the trial call failed' : 'the trial call was slow');
+    } else if (this.#trials.delete(ticket)) {
+      const which = this.config.trialCalls === 1 ? 'the trial call' : `trial call ${this.#trialsPassed + 1}`;
+      if (verdict !== GOOD) this.#open(now, `${which} ${failed ? 'failed' : 'was slow'}`);
+      else if (++this.#trialsPassed >= this.config.trialCalls) this.#close(`${which} succeeded`);
       this.judge.record(verdict, now);
     }
   }
 
-  /** For a call that ended without saying anything about the dependency. The next call becomes the trial. */
+  /** For a call that ended without saying anything about the dependency. The next call takes its place as a trial. */
   release(ticket: Ticket): void {
-    if (!this.isTrial(ticket)) return;
+    if (!this.#trials.delete(ticket) || this.#trials.size + this.#trialsPassed > 0) return;
     this.#nextTrialAt = Number.NEGATIVE_INFINITY;
     this.#move('OPEN', 'the trial call gave no verdict');
   }
 
   isTrial(ticket: Ticket): boolean {
-    return this.#circuit === 'HALF_OPEN' && ticket === this.#trialTicket;
+    return this.#trials.has(ticket);
+  }
+
+  #wantsTrial(now: number): boolean {
+    if (this.#circuit === 'OPEN') return now > this.#nextTrialAt;
+    for (const [ticket, givenUpAt] of this.#trials) if (now > givenUpAt) this.#trials.delete(ticket);
+    // A reload may have lowered the number to what has already passed.
+    return this.#trials.size < Math.max(1, this.config.trialCalls - this.#trialsPassed);
   }
 
   #open(now: number, reason: string): void {
@@ -104,6 +119,10 @@ export class Breaker {
   }
 
   #move(circuit: Circuit, reason: string): void {
+    if (circuit !== 'HALF_OPEN') {
+      this.#trials.clear();
+      this.#trialsPassed = 0;
+    }
     this.#circuit = circuit;
     this.#publish(reason);
   }

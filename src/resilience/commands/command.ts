@@ -8,6 +8,9 @@ import { COUNT } from '../stats/command-stats.js';
 import { define } from './definition.js';
 import type { CallOptions, CommandOptions, Work } from './options.js';
 
+/** Past this many keys under way at once, further calls run by themselves. */
+const MAX_SHARED_RUNS = 10_000;
+
 /** Where the work takes no input, neither does what is made of it. */
 export type Callable<Input, Result> = undefined extends Input
   ? (input?: Input, options?: CallOptions) => Result
@@ -31,22 +34,39 @@ export function createCommand<Input, Output>(
 
   const direct = (input: Input, call?: CallOptions): Promise<Output> => run(state, behaviour, input, call?.signal);
 
-  const cached = async (input: Input, call?: CallOptions): Promise<Output> => {
-    const key = state.config.cacheEnabled ? cache.keyOf?.(input) : undefined;
-    if (key === undefined) return direct(input, call);
-    call?.signal?.throwIfAborted();
-    const found = cache.get(key);
-    if (found) return answerFromCache(state, found).join(call?.signal);
+  const { cacheKey, shareKey } = options;
+  const underWay = new Map<string, Cached<Output>>();
 
+  /** Starts a call that others can join: under a key until it ends, and through the request's cache. */
+  const startShared = (input: Input, key: string | undefined): Cached<Output> => {
     const result = new SharedResult<Output>();
-    const shared = new Call(state, behaviour, input, result.resolve, result.reject);
-    result.onAbandoned = (reason) => shared.cancel(reason);
-    shared.start();
-    cache.set(key, { result, logEntry: shared.logEntry });
-    return result.join(call?.signal);
+    const ending =
+      <Value>(settle: (value: Value) => void) =>
+      (value: Value): void => {
+        if (key !== undefined && underWay.get(key)?.result === result) underWay.delete(key);
+        settle(value);
+      };
+    const call = new Call(state, behaviour, input, ending(result.resolve), ending(result.reject));
+    result.onAbandoned = (reason) => call.cancel(reason);
+    call.start();
+    const started = { result, logEntry: call.logEntry };
+    if (key !== undefined && !call.isSettled && underWay.size < MAX_SHARED_RUNS) underWay.set(key, started);
+    return started;
   };
 
-  return Object.assign(options.cacheKey ? cached : direct, { clearCache: cache.clear }) as Command<Input, Output>;
+  const keyed = async (input: Input, call?: CallOptions): Promise<Output> => {
+    const [inRequest, shared] = [state.config.cacheEnabled ? cacheKey?.(input) : undefined, shareKey?.(input)];
+    if (inRequest === undefined && shared === undefined) return direct(input, call);
+    call?.signal?.throwIfAborted();
+    const cached = inRequest === undefined ? undefined : cache.get(inRequest);
+    const found = cached ?? (shared === undefined ? undefined : underWay.get(shared));
+    if (found) countAsCached(state, found);
+    const joined = found ?? startShared(input, shared);
+    if (inRequest !== undefined) cache.set(inRequest, joined);
+    return joined.result.join(call?.signal);
+  };
+
+  return Object.assign(cacheKey || shareKey ? keyed : direct, { clearCache: cache.clear }) as Command<Input, Output>;
 }
 
 export function run<Input, Output>(
@@ -58,7 +78,7 @@ export function run<Input, Output>(
   return new Promise((resolve, reject) => new Call(state, behaviour, input, resolve, reject).start(signal));
 }
 
-function answerFromCache<Output>(state: CommandState, { result, logEntry }: Cached<Output>): SharedResult<Output> {
+function countAsCached<Output>(state: CommandState, { logEntry }: Cached<Output>): void {
   const { name, breaker, stats, config, runtime } = state;
   stats.count(COUNT.cached, runtime.clock.now());
   if (config.logEnabled) runtime.request()?.record(name, logEntry)?.add(COUNT.cached);
@@ -71,5 +91,4 @@ function answerFromCache<Output>(state: CommandState, { result, logEntry }: Cach
     durationMs: 0,
     error: undefined,
   });
-  return result;
 }

@@ -18,28 +18,34 @@ export interface Definition {
 
 const OPTIONS = [
   ...['timeoutMs', 'maxConcurrent', 'group', 'pool', 'breaker', 'retry', 'rateLimit', 'maxConcurrentFallbacks'],
-  ...['isCallerError', 'fallback', 'lastGood', 'isFailure', 'cacheKey'],
+  ...['isCallerError', 'fallback', 'lastGood', 'isFailure', 'cacheKey', 'shareKey', 'autoLimit'],
 ];
 
 /** Forcing a circuit is for operators, so not every setting of a breaker is an option. */
 const BREAKER_OPTIONS = [
   ...['name', 'enabled', 'minCalls', 'failurePercent', 'openMs', 'windowMs', 'windowCalls'],
-  ...['consecutiveFailures', 'slowMs', 'slowPercent'],
+  ...['consecutiveFailures', 'slowMs', 'slowPercent', 'trialCalls'],
 ];
 
 /** @param isolation What applies if the options ask for neither a pool nor a semaphore. */
 export function define(name: string, options: PolicyOptions, isolation?: 'SEMAPHORE'): Definition {
-  const { timeoutMs, maxConcurrent, maxConcurrentFallbacks, group = name, pool, rateLimit = {} } = options;
+  const { timeoutMs, maxConcurrent, maxConcurrentFallbacks, group = name, pool, rateLimit = {}, autoLimit } = options;
   checkName('command', name);
   checkName('group', group);
   refuseUnknown(name, options, OPTIONS);
-  for (const [option, value] of Object.entries({ pool, breaker: options.breaker, retry: options.retry, rateLimit })) {
+  const parts = { pool, breaker: options.breaker, retry: options.retry, rateLimit, autoLimit };
+  for (const [option, value] of Object.entries(parts)) {
     if (value !== undefined && typeof value !== 'object')
       throw new TypeError(`The ${option} of ${name} must be an object`);
   }
   if (pool && maxConcurrent !== undefined) {
     throw new TypeError(`${name} has both maxConcurrent and a pool; give the pool a size instead`);
   }
+  const { min: autoMin, max: autoMax } = autoLimit ?? {};
+  refuseUnknown(name, autoLimit ?? {}, ['min', 'max']);
+  if (autoLimit && maxConcurrent !== 'auto')
+    throw new TypeError(`The autoLimit of ${name} needs maxConcurrent: 'auto'`);
+  if (Number(autoMin) > Number(autoMax)) throw new TypeError(`The autoLimit of ${name} has a min above its max`);
   const { name: breakerName = name, ...breaker } = options.breaker ?? {};
   const { when: _when, ...retry } = options.retry ?? {};
   checkName('breaker', breakerName);
@@ -53,6 +59,8 @@ export function define(name: string, options: PolicyOptions, isolation?: 'SEMAPH
     command: checked(name, commandSettings, {
       timeoutMs,
       maxConcurrent,
+      autoMin,
+      autoMax,
       maxConcurrentFallbacks,
       isolation: pool ? 'THREAD' : maxConcurrent === undefined ? isolation : 'SEMAPHORE',
       pool: pool?.name,
@@ -60,7 +68,7 @@ export function define(name: string, options: PolicyOptions, isolation?: 'SEMAPH
     breaker: checked(name, breakerSettings, breaker),
     pool: checked(name, poolSettings, {
       // The limit still holds if a setting moves the command from its semaphore to a pool of its own.
-      coreSize: pool?.size ?? (group === name ? maxConcurrent : undefined),
+      coreSize: pool?.size ?? (group === name && maxConcurrent !== 'auto' ? maxConcurrent : undefined),
       maxQueue: pool?.maxQueue,
       queueThreshold: pool?.maxQueue && pool.maxQueue > 0 ? pool.maxQueue : undefined,
     }),

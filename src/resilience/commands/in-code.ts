@@ -1,5 +1,7 @@
 import type { Section, Values } from '../../config/declaration.js';
 import type { Settings } from '../../config/settings.js';
+import { Instances } from '../resilience4j/instances.js';
+import type { Translation } from '../resilience4j/translation.js';
 
 /** The values that code gave for each name of a section. Several definitions may add to a name, but not disagree. */
 export class InCode<S extends Section> {
@@ -9,6 +11,7 @@ export class InCode<S extends Section> {
     private readonly settings: Settings,
     private readonly section: S,
     private readonly kind: string,
+    private readonly translate?: Translation<S>,
   ) {}
 
   add(name: string, values: Partial<Values<S>>): void {
@@ -23,7 +26,17 @@ export class InCode<S extends Section> {
     this.#byName.set(name, { ...known, ...values });
   }
 
+  /** What code or the settings say of a name, without the built-in defaults. */
+  given(name: string): Partial<Values<S>> {
+    return this.settings.current.given(this.section, name, this.#byName.get(name));
+  }
+
+  /** Resilience4j's keys come after those, and before the built-in defaults. */
   read(name: string): Values<S> {
-    return this.settings.read(this.section, name, this.#byName.get(name));
+    const values = this.settings.read(this.section, name, this.#byName.get(name));
+    const translated = this.translate?.(Instances.of(this.settings.current), name, () => this.given(name));
+    if (!translated) return values;
+    const set = Object.entries(translated).filter(([, value]) => value !== undefined);
+    return { ...values, ...Object.fromEntries(set), ...this.given(name) };
   }
 }

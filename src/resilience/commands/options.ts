@@ -29,6 +29,8 @@ export interface BreakerOptions {
   readonly failurePercent?: number | undefined;
   /** How long it stays open before a trial call. Default: 5000. */
   readonly openMs?: number | undefined;
+  /** The number of trial calls that must all succeed before it closes. Default: 1. */
+  readonly trialCalls?: number | undefined;
   /** The span over which it judges. Default: 10000. */
   readonly windowMs?: number | undefined;
   /** Judges by this many of the latest calls instead. */
@@ -44,10 +46,18 @@ export interface BreakerOptions {
 export interface RetryOptions {
   /** The first attempt included. Default: 1, which is no retry. */
   readonly maxAttempts?: number | undefined;
-  /** The longest wait before the first retry. It doubles for each one after. Default: 100. */
+  /** The longest wait before the first retry. Default: 100. */
   readonly delayMs?: number | undefined;
   /** Default: 5000. */
   readonly maxDelayMs?: number | undefined;
+  /** How many times longer each wait is than the one before. Default: 2. */
+  readonly multiplier?: number | undefined;
+  /** The most by which chance shortens a wait. Default: 50. */
+  readonly jitterPercent?: number | undefined;
+  /** Waits as long as the failed answer's `Retry-After` asks. One that asks for over `maxDelayMs` is not retried. */
+  readonly obeyRetryAfter?: boolean | undefined;
+  /** The time for all attempts and the waits between them. Default: no limit. */
+  readonly totalMs?: number | undefined;
   /** Retries as a share of the last 10 seconds' calls, beyond the 10 that are always allowed. Default: 20. */
   readonly budgetPercent?: number | undefined;
   /** Which failures and timeouts are retried. Default: all. */
@@ -61,8 +71,10 @@ export interface RetryOptions {
 export interface PolicyOptions {
   /** The time for each attempt. Default: 1000. */
   readonly timeoutMs?: number | undefined;
-  /** Isolates the command with a semaphore of this many permits, instead of a pool. */
-  readonly maxConcurrent?: number | undefined;
+  /** Isolates the command with a semaphore of this many permits, instead of a pool. `auto` finds the number. */
+  readonly maxConcurrent?: number | 'auto' | undefined;
+  /** The bounds for `maxConcurrent: 'auto'`. Default: 4 and 1000. */
+  readonly autoLimit?: { readonly min?: number | undefined; readonly max?: number | undefined } | undefined;
   /** Commands of a group share a pool of that name. Default: the command's name. */
   readonly group?: string | undefined;
   readonly pool?: PoolOptions | undefined;
@@ -88,6 +100,11 @@ export interface CommandOptions<Input, Output> extends PolicyOptions {
    * as the user: a pool's callback can run in the context of another request.
    */
   readonly cacheKey?: ((input: Input) => string | undefined) | undefined;
+  /**
+   * Calls with the same key share one run for as long as it is under way, whichever requests they come from. The key must
+   * hold all that the result depends on, such as the user.
+   */
+  readonly shareKey?: ((input: Input) => string | undefined) | undefined;
 }
 
 export interface CallOptions {

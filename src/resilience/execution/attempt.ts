@@ -5,7 +5,7 @@ import type { CallOutcome } from '../events.js';
 import type { Pool, Waiter } from '../isolation/pool.js';
 import { COUNT } from '../stats/command-stats.js';
 import type { CommandState } from './command-state.js';
-import type { Deadline, Deadlines } from './deadlines.js';
+import { type Deadline, Deadlines } from './deadlines.js';
 import { type CallContext, LazySignal } from './signals.js';
 
 /** The call that an attempt works for. Unless it cancels first, it hears of exactly one end. */
@@ -53,9 +53,12 @@ export class Attempt<Output> implements Deadline, Waiter {
     private readonly owner: AttemptOwner<Output>,
   ) {}
 
-  start(now: number): void {
+  /** @param leftMs What remains of a time for all attempts, where there is one. */
+  start(now: number, leftMs: number | undefined): void {
     const { command } = this;
-    const { pool, deadlines } = command;
+    const { pool } = command;
+    const isCutShort = leftMs !== undefined && leftMs < (command.deadlines?.timeoutMs ?? Infinity);
+    const deadlines = isCutShort ? new Deadlines(command.runtime.clock, leftMs) : command.deadlines;
     this.#startedAt = now;
     const isWithinRate = command.rateLimiter?.hasToken(now) ?? true;
     this.#ticket = command.breaker.admit(now, deadlines !== undefined, isWithinRate);
@@ -100,8 +103,10 @@ export class Attempt<Output> implements Deadline, Waiter {
 
   /** A stream has produced an item, and waits for its reader. That is all that a trial has to show. */
   pause(now: number): void {
-    const { breaker } = this.command;
+    const { breaker, retry, deadlines } = this.command;
     this.#deadlines?.remove(this);
+    // Attempts end with the first item, and so does the time for them.
+    if (retry?.config.totalMs !== undefined) this.#deadlines = deadlines;
     this.#longestWaitMs = this.#slowness(now);
     this.#isPaused = true;
     if (breaker.isTrial(this.#ticket)) breaker.record(this.#ticket, false, now - this.#startedAt, now);
@@ -115,12 +120,14 @@ export class Attempt<Output> implements Deadline, Waiter {
   }
 
   decide(outcome: CallOutcome, now: number): void {
-    const { breaker } = this.command;
+    const { breaker, autoLimit } = this.command;
     this.isDecided = true;
     if (!this.#isPaused) this.#deadlines?.remove(this);
     if (!this.context) this.#pool?.abandon(this);
     this.owner.count(COUNT[outcome], now);
-    const failed = IS_FAILURE[outcome];
+    // A limit that holds back most calls is doing its job, and an open circuit would stop the others too.
+    const failed = autoLimit && !this.context ? undefined : IS_FAILURE[outcome];
+    if (failed !== undefined) autoLimit?.record(outcome, this.#slowness(now), now);
     if (failed === undefined) breaker.release(this.#ticket);
     else breaker.record(this.#ticket, failed, this.#slowness(now), now);
   }

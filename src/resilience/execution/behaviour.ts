@@ -16,9 +16,17 @@ export interface Behaviour<Input, Output> {
 export function behaviourOf<Input, Output>(
   name: string,
   work: Work<Input, Output>,
-  { fallback, isFailure, isCallerError, cacheKey, retry, lastGood }: CommandOptions<Input, Output>,
+  { fallback, isFailure, isCallerError, cacheKey, shareKey, retry, lastGood }: CommandOptions<Input, Output>,
 ): Behaviour<Input, Output> {
-  const functions = { work: work ?? null, fallback, isFailure, isCallerError, cacheKey, 'retry.when': retry?.when };
+  const functions = {
+    work: work ?? null,
+    fallback,
+    isFailure,
+    isCallerError,
+    cacheKey,
+    shareKey,
+    'retry.when': retry?.when,
+  };
   for (const [option, value] of Object.entries(functions)) {
     if (value !== undefined) checkFunction(`The ${option} of ${name}`, value);
   }

@@ -1,4 +1,5 @@
 import type { Timer } from '../../support/clock.js';
+import { retryAfterIn } from '../../support/retry-after.js';
 import type { Fallback } from '../commands/options.js';
 import { CircuitOpenError, type CommandError, CommandFailedError, CommandResultError } from '../errors.js';
 import type { CallOutcome, CallScope, FallbackOutcome } from '../events.js';
@@ -117,7 +118,7 @@ export class Call<Input, Output> implements AttemptOwner<Output>, Cancellable {
   #try(now: number): void {
     this.#attempts++;
     this.attempt = new Attempt(this.command, this);
-    this.attempt.start(now);
+    this.attempt.start(now, this.command.retry?.timeLeft(now - this.#calledAt));
   }
 
   /** Returns false if the user's own code has cancelled the call in the meantime. */
@@ -144,7 +145,8 @@ export class Call<Input, Output> implements AttemptOwner<Output>, Cancellable {
     if (!retry || (outcome !== 'failure' && outcome !== 'timeout') || breaker.state.endsWith('OPEN')) return false;
     const { isRetryable } = this.behaviour;
     if (isRetryable && !this.#holds(isRetryable, error)) return this.isSettled;
-    const delayMs = this.isSettled ? undefined : retry.delayAfter(this.#attempts, now);
+    const askedMs = retry.config.obeyRetryAfter ? this.#askedWait(error) : 0;
+    const delayMs = this.isSettled ? undefined : retry.delayAfter(this.#attempts, askedMs, now - this.#calledAt, now);
     if (delayMs === undefined) return this.isSettled;
 
     this.attempt?.finish(now);
@@ -153,6 +155,16 @@ export class Call<Input, Output> implements AttemptOwner<Output>, Cancellable {
     this.#retryTimer.hold(true);
     runtime.events.emit('retry', { command: name, breaker: breaker.name, attempts: this.#attempts, delayMs, error });
     return true;
+  }
+
+  /** The work's own value may have getters that throw. */
+  #askedWait(error: CommandError): number {
+    try {
+      const answer = error instanceof CommandResultError ? error.result : error.cause;
+      return retryAfterIn(answer, this.command.runtime.clock.date()) ?? 0;
+    } catch {
+      return 0;
+    }
   }
 
   #fallBack(fallback: Fallback<Input, Output>, error: CommandError): void {

@@ -3,6 +3,7 @@ import type { Clock } from '../../support/clock.js';
 import type { Breaker } from '../breaker/breaker.js';
 import { CircuitOpenError, type CommandError, CommandRejectedError } from '../errors.js';
 import type { CallScope, Events } from '../events.js';
+import { AutoLimit } from '../isolation/auto-limit.js';
 import type { Pool } from '../isolation/pool.js';
 import { RateLimiter } from '../isolation/rate-limiter.js';
 import { Semaphore } from '../isolation/semaphore.js';
@@ -36,6 +37,8 @@ export class CommandState {
   pool: Pool | undefined;
   /** Set while calls time out. */
   deadlines: Deadlines | undefined;
+  /** Set while it moves the limit of `permits`. */
+  autoLimit: AutoLimit | undefined;
   retry: Retry | undefined;
   rateLimiter: RateLimiter | undefined;
   #circuitOpen: CircuitOpenError | undefined;
@@ -54,11 +57,15 @@ export class CommandState {
   configure(config: CommandConfig, retry: Values<typeof retrySettings>, rate: Values<typeof rateLimitSettings>): void {
     this.config = config;
     this.stats.configure(config);
-    this.permits.limit = config.maxConcurrent;
+    const isAuto = config.maxConcurrent === 'auto' && config.isolation === 'SEMAPHORE';
+    this.autoLimit = isAuto ? (this.autoLimit ?? new AutoLimit(this.permits)) : undefined;
+    this.autoLimit?.bound(config.autoMin, config.autoMax);
+    if (config.maxConcurrent !== 'auto') this.permits.limit = config.maxConcurrent;
     this.fallbackPermits.limit = config.maxConcurrentFallbacks;
     this.pool = config.isolation === 'THREAD' ? this.runtime.pool(this.poolName) : undefined;
     this.deadlines = config.timeoutEnabled ? this.runtime.deadlines(config.timeoutMs) : undefined;
-    this.retry = retry.maxAttempts > 1 ? Object.assign(this.retry ?? new Retry(retry), { config: retry }) : undefined;
+    const hasRetry = retry.maxAttempts > 1 || retry.totalMs !== undefined;
+    this.retry = hasRetry ? Object.assign(this.retry ?? new Retry(retry), { config: retry }) : undefined;
     if (rate.calls !== this.rateLimiter?.calls || rate.periodMs !== this.rateLimiter?.periodMs) {
       this.rateLimiter = rate.calls ? new RateLimiter(rate.calls, rate.periodMs) : undefined;
     }
@@ -76,9 +83,10 @@ export class CommandState {
   reject(limit: CommandRejectedError['limit'], options?: ErrorOptions): CommandRejectedError {
     const own = `hystrix.command.${this.name}`;
     const size = this.pool?.maxSize === this.pool?.config.coreSize ? 'coreSize' : 'maximumSize';
+    const permits = this.autoLimit ? `autoLimit.${this.autoLimit.isAtMax ? 'max' : 'min'}` : 'maxConcurrentRequests';
     const [setting, value] = {
       pool: [`hystrix.threadpool.${this.poolName}.${size}`, this.pool?.maxSize ?? 0] as const,
-      semaphore: [`${own}.execution.isolation.semaphore.maxConcurrentRequests`, this.permits.limit] as const,
+      semaphore: [`${own}.execution.isolation.semaphore.${permits}`, this.permits.limit] as const,
       rate: [`${own}.rateLimit.calls`, this.rateLimiter?.calls ?? 0] as const,
       fallback: [`${own}.fallback.isolation.semaphore.maxConcurrentRequests`, this.fallbackPermits.limit] as const,
     }[limit];

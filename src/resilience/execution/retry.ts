@@ -18,12 +18,26 @@ export class Retry {
     this.#counts.add(CALLS, now);
   }
 
-  /** The time to wait after this many attempts, or undefined if there is to be no other. */
-  delayAfter(attempts: number, now: number): number | undefined {
-    const { maxAttempts, delayMs, maxDelayMs, budgetPercent } = this.config;
+  /** What remains of the time for all attempts, if that has a limit. */
+  timeLeft(spentMs: number): number | undefined {
+    const { totalMs } = this.config;
+    return totalMs === undefined ? undefined : Math.max(1, Math.ceil(totalMs - spentMs));
+  }
+
+  /**
+   * The time to wait after this many attempts, or undefined if there is to be no other.
+   *
+   * @param askedMs The least wait that the dependency has asked for.
+   */
+  delayAfter(attempts: number, askedMs: number, spentMs: number, now: number): number | undefined {
+    const { maxAttempts, delayMs, maxDelayMs, multiplier, jitterPercent, budgetPercent, totalMs } = this.config;
     const budget = FREE_RETRIES + (this.#counts.sum(CALLS, now) * budgetPercent) / 100;
-    if (attempts >= maxAttempts || this.#counts.sum(RETRIES, now) + 1 > budget) return undefined;
+    if (attempts >= maxAttempts || askedMs > maxDelayMs || this.#counts.sum(RETRIES, now) + 1 > budget)
+      return undefined;
+    const backoffMs = jittered(growingDelay(attempts, delayMs, maxDelayMs, multiplier), jitterPercent / 100);
+    const waitMs = Math.max(askedMs, backoffMs);
+    if (totalMs !== undefined && spentMs + waitMs >= totalMs) return undefined;
     this.#counts.add(RETRIES, now);
-    return jittered(growingDelay(attempts, delayMs, maxDelayMs));
+    return waitMs;
   }
 }

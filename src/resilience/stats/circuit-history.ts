@@ -61,8 +61,9 @@ export class CircuitHistory {
       events.on('retry', ({ breaker, error }) =>
         this.#add(this.#calls, breaker, 'ERROR', { errorMessage: describe(error) }),
       ),
-      events.on('call', ({ breaker, outcome, durationMs, error }) => {
-        const type = TYPES[outcome];
+      events.on('call', ({ command, breaker, outcome, durationMs, error }) => {
+        const isSpared = outcome === 'semaphore-rejected' && this.registry.commands.get(command)?.autoLimit;
+        const type = isSpared ? 'IGNORED_ERROR' : TYPES[outcome];
         const details = type === 'NOT_PERMITTED' ? {} : { durationMs, errorMessage: describe(error) };
         if (type) this.#add(this.#calls, breaker, type, details);
       }),

@@ -77,7 +77,7 @@ function commandEvent(command: CommandState, now: number, currentTime: number): 
     propertyValue_executionTimeoutInMilliseconds: config.timeoutMs,
     propertyValue_executionIsolationThreadInterruptOnTimeout: config.abortOnTimeout,
     propertyValue_executionIsolationThreadPoolKeyOverride: config.pool ?? null,
-    propertyValue_executionIsolationSemaphoreMaxConcurrentRequests: config.maxConcurrent,
+    propertyValue_executionIsolationSemaphoreMaxConcurrentRequests: command.permits.limit,
     propertyValue_fallbackIsolationSemaphoreMaxConcurrentRequests: config.maxConcurrentFallbacks,
     propertyValue_metricsRollingStatisticalWindowInMilliseconds: config.windowMs,
     propertyValue_requestCacheEnabled: config.cacheEnabled,
