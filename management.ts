@@ -27,8 +27,8 @@ export function createManagement(options: ManagementOptions = {}): Management {
 
   const resilience = assembleResilience(service, tracing.engine);
   const control = assembleControl(service, logging.engine, resilience.registry);
-  const monitoring = assembleMonitoring(service, logging.engine, resilience.registry, control.workers);
-  const http = assembleHttp(service, logging.engine, tracing.engine, control.tokens, monitoring.requests);
+  const monitoring = assembleMonitoring(service, logging.engine, tracing.engine, resilience.registry, control.workers);
+  const http = assembleHttp(service, logging.engine, tracing.engine, control.tokens, monitoring);
   http.serve([...resilience.endpoints, ...control.endpoints, ...monitoring.endpoints]);
 
   const shares = { ...foundation.api, ...logging.api, ...tracing.api, ...lifecycle.api, ...resilience.api };

@@ -11,6 +11,7 @@ import type { Endpoint } from './support/endpoint.js';
 export const infoSettings = defineSection({
   title: 'Info',
   prefix: 'info',
+  isLenient: true,
   settings: { values: { key: '**', type: text, description: 'Shown by the `info` endpoint, which is open to all.' } },
 });
 

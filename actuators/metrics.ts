@@ -1,6 +1,5 @@
 import type * as sdk from '@opentelemetry/sdk-metrics';
-import type { Metric } from '../src/metrics/metrics.js';
-import { lazy } from '../src/support/lazy.js';
+import { KIND, type Metric } from '../src/metrics/shapes.js';
 import { type Endpoint, EndpointError } from './support/endpoint.js';
 
 /** Admin's panels ask for the JVM's names, so Node's figures answer to those too. */
@@ -52,7 +51,7 @@ function filterIn(tag: string): [key: string, value: string] {
 
 /** Counts add up over workers. A gauge such as uptime does not, so it is this worker's unless another is asked for. */
 function select({ dataPoints, dataPointType }: Metric, filters: [string, string][]): Point[] {
-  const isOwnOnly = dataPointType === lazy.metrics().DataPointType.GAUGE && !filters.some(([key]) => key === 'worker');
+  const isOwnOnly = dataPointType === KIND.gauge && !filters.some(([key]) => key === 'worker');
   const own = String(process.pid);
   return (dataPoints as Point[]).filter(
     ({ attributes }) =>

@@ -1,6 +1,8 @@
 import type { Snapshot } from '../src/config/snapshot.js';
 import { configServerSettings } from '../src/config-server/settings.js';
 import { groupNames, membersOf } from '../src/health/groups.js';
+import { isUsableTag } from '../src/metrics/metrics.js';
+import { metricsSettings } from '../src/metrics/settings.js';
 import { jwtProblemIn } from '../src/security/jwt-settings.js';
 import { securitySettings } from '../src/security/settings.js';
 
@@ -45,4 +47,10 @@ export function adviceOnHealthGroups(snapshot: Snapshot, checks: readonly string
       ? `The health group ${group} is DOWN until there is a check named ${unknown.join(', ')}; add it with management.health`
       : [];
   });
+}
+
+export function adviceOnTags(snapshot: Snapshot): string[] {
+  return [...snapshot.read(metricsSettings).tags.keys()]
+    .filter((tag) => !isUsableTag(tag))
+    .map((tag) => `management.metrics.tags.${tag} is left out; a tag must start with a letter, and cannot be le`);
 }

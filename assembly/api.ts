@@ -14,6 +14,7 @@ import type { DebugModule } from '../src/logging/adapters/debug.js';
 import type { Logger } from '../src/logging/logger.js';
 import type { LoggerOptions } from '../src/logging/loggers.js';
 import type { LogFields, LogProcessor, LogTrace } from '../src/logging/record.js';
+import type { MetricSource } from '../src/metrics/sources.js';
 import type { Answers, CollapserOptions } from '../src/resilience/commands/collapser.js';
 import type { Command } from '../src/resilience/commands/command.js';
 import type { CommandFactory, CommandFactoryOptions } from '../src/resilience/commands/factory.js';
@@ -57,6 +58,14 @@ export interface Management {
    * management.meter.createCounter('shop.orders', { description: 'Orders placed' }).add(1, { channel: 'web' });
    */
   readonly meter: Meter;
+
+  /**
+   * Shows the metrics that you already have beside ours, in the endpoints and the push.
+   *
+   * @example
+   * management.includeMetrics(promClient.register);
+   */
+  includeMetrics(source: MetricSource): void;
 
   readonly settings: PublicSettings;
 

@@ -1,5 +1,4 @@
 import { auditeventsEndpoint } from '../actuators/auditevents.js';
-import { consoleEndpoint } from '../actuators/console/console.js';
 import { mappingsEndpoint } from '../actuators/mappings.js';
 import type { Endpoint } from '../actuators/support/endpoint.js';
 import { announce } from '../middleware/endpoints/announce.js';
@@ -8,7 +7,7 @@ import { listEndpoints, listRoutes } from '../middleware/endpoints/route-list.js
 import { exposureSummary, unknownEndpoints } from '../middleware/endpoints/summary.js';
 import { ExpressAdapter } from '../middleware/middleware.js';
 import { logUnhandled, watchRequest } from '../middleware/requests/request-logging.js';
-import { RequestObserver, type Sinks } from '../middleware/requests/request-observer.js';
+import { observeRequests, type RequestSinks } from '../middleware/requests/request-observer.js';
 import { Shedder } from '../middleware/requests/shedding.js';
 import type { DebugTokens } from '../src/logging/debug-tokens.js';
 import type { Logging } from '../src/logging/logging.js';
@@ -20,9 +19,14 @@ import type { Service } from './lifecycle.js';
 
 /** The order of the index. An endpoint that is not named here comes after these. */
 const ORDER = (
-  'health info console loggers logfile debugtoken metrics prometheus hystrix.stream circuitbreakers circuitbreakerevents ' +
+  'health info console loggers logfile logsearch debugtoken metrics prometheus hystrix.stream circuitbreakers circuitbreakerevents ' +
   'env refresh configprops mappings httpexchanges auditevents caches sbom threaddump heapdump cpuprofile shutdown'
 ).split(' ');
+
+interface Monitoring {
+  readonly requests: RequestSinks;
+  readonly overload: Overload;
+}
 
 /** The middleware: it serves the endpoints, and observes the application's own requests. */
 export function assembleHttp(
@@ -30,24 +34,19 @@ export function assembleHttp(
   logging: Logging,
   tracing: Tracing,
   tokens: DebugTokens,
-  { sinks, overload }: { sinks: Sinks; overload: Overload },
+  monitoring: Monitoring,
 ) {
-  const { name, settings, clock, scopes, guard, table, lifecycle, log, whileExposed } = service;
+  const { name, settings, clock, scopes, guard, table, lifecycle, log } = service;
   const audit = new Audit(clock);
   const dispatcher = new EndpointDispatcher(table, guard, settings, audit, log('endpoints'));
-  const observer = new RequestObserver({
-    ...{ clock, tracing, logging, scopes },
-    watchFor: (headers) => watchRequest(logging, tokens, table, headers),
-  });
-  whileExposed(['httpexchanges'], () => observer.feed('exchanges', sinks.exchanges));
-  whileExposed(['metrics', 'prometheus'], () => observer.feed('metrics', sinks.metrics));
-
-  const adapter = new ExpressAdapter(dispatcher, observer.enter, new Shedder(overload, clock), (...unhandled) =>
-    logUnhandled(logging, ...unhandled),
+  const enter = observeRequests(
+    { clock, tracing, logging, scopes, watchFor: (headers) => watchRequest(logging, tokens, table, headers) },
+    monitoring.requests,
   );
+  const shedder = new Shedder(monitoring.overload, clock);
+  const adapter = new ExpressAdapter(dispatcher, enter, shedder, (...unhandled) => logUnhandled(logging, ...unhandled));
 
   const own = [
-    consoleEndpoint(() => table.get('console')?.path ?? ''),
     mappingsEndpoint(name, () => ({ express: listRoutes(adapter.app), actuator: listEndpoints(table, adapter.path) })),
     auditeventsEndpoint(audit),
   ];

@@ -1,14 +1,17 @@
 import { cachesEndpoint } from '../actuators/caches.js';
+import { consoleEndpoint } from '../actuators/console/console.js';
 import { cpuprofileEndpoint } from '../actuators/cpuprofile.js';
 import { healthEndpoint } from '../actuators/health.js';
 import { heapdumpEndpoint } from '../actuators/heapdump.js';
 import { httpexchangesEndpoint } from '../actuators/httpexchanges.js';
+import { hystrixStreamEndpoint } from '../actuators/hystrix-stream/hystrix-stream.js';
 import { infoEndpoint } from '../actuators/info.js';
 import { logfileEndpoint } from '../actuators/logfile/logfile.js';
-import { metricsEndpoint } from '../actuators/metrics.js';
-import { prometheusEndpoint } from '../actuators/prometheus.js';
+import { logsearchEndpoint } from '../actuators/logsearch.js';
 import { sbomEndpoint } from '../actuators/sbom.js';
 import { threaddumpEndpoint } from '../actuators/threaddump.js';
+import { RequestSinks } from '../middleware/requests/request-observer.js';
+import { WorkerStream } from '../src/control/worker-stream.js';
 import { Caches } from '../src/diagnostics/caches.js';
 import { Exchanges } from '../src/diagnostics/exchanges.js';
 import { Threads } from '../src/diagnostics/threads.js';
@@ -18,22 +21,25 @@ import { healthSettings } from '../src/health/settings.js';
 import { Tail } from '../src/logging/files/tail.js';
 import type { Logging } from '../src/logging/logging.js';
 import { EventLoop } from '../src/metrics/event-loop.js';
-import { HttpMetrics } from '../src/metrics/http.js';
-import { Metrics } from '../src/metrics/metrics.js';
-import { garbageCollection, observeRuntime } from '../src/metrics/runtime.js';
-import { observeCaches, observeLogging, observeOverload, observeResilience } from '../src/metrics/service.js';
-import { WorkerMetrics } from '../src/metrics/worker-metrics.js';
 import { Overload } from '../src/overload/overload.js';
 import type { Registry } from '../src/resilience/registry.js';
 import { refuseUnknown } from '../src/support/errors.js';
-import { FailureReporter } from '../src/support/failure-reporter.js';
+import type { Tracing } from '../src/tracing/tracing.js';
 import { adviceOnHealthGroups } from './advice.js';
 import type { Workers } from './control.js';
 import type { Share } from './foundation.js';
+import { assembleHistory } from './history.js';
 import type { Service } from './lifecycle.js';
+import { assembleMetrics } from './metrics.js';
 
-/** What operators read: health, metrics, the log's tail and the diagnostics. */
-export function assembleMonitoring(service: Service, logging: Logging, registry: Registry, workers: Workers) {
+/** What operators read: health, metrics, the history, the log, the stream and the diagnostics. */
+export function assembleMonitoring(
+  service: Service,
+  logging: Logging,
+  tracing: Tracing,
+  registry: Registry,
+  workers: Workers,
+) {
   const { name, root, manifest, settings, clock, table, lifecycle, log, whileExposed } = service;
   const [eventLoop, threads, tail] = [
     new EventLoop(clock),
@@ -64,33 +70,30 @@ export function assembleMonitoring(service: Service, logging: Logging, registry:
   });
   if (stopAsking) lifecycle.onStop(stopAsking);
 
-  const metrics = new Metrics(new FailureReporter(log('metrics'), 'Reading a metric'), (meter) => {
-    observeRuntime(meter, eventLoop);
-    observeLogging(meter, logging.linesByRank);
-    observeResilience(meter, registry);
-    observeCaches(meter, caches);
-    observeOverload(meter, overload);
-  });
-  const sinks = { metrics: new HttpMetrics(metrics), exchanges: new Exchanges() };
-  const ofWorkers = workers.folder ? new WorkerMetrics(metrics, workers.folder, workers.failures) : undefined;
-  const collect = () => (ofWorkers ?? metrics).collect();
-  whileExposed(['metrics', 'prometheus'], garbageCollection(metrics));
-  if (ofWorkers) whileExposed(['metrics', 'prometheus'], () => ofWorkers.publish(clock));
+  const [requests, exchanges] = [new RequestSinks(), new Exchanges()];
+  whileExposed(['httpexchanges'], () => requests.feed('exchanges', exchanges));
+  const watched = { logging, tracing, registry, workers, requests, eventLoop, caches, overload };
+  const [metrics, recorder] = [assembleMetrics(service, watched), assembleHistory(service, watched)];
+  const ofWorkers = workers.folder ? new WorkerStream(registry, workers.folder, workers.failures) : undefined;
+  if (ofWorkers) whileExposed(['hystrix.stream'], () => ofWorkers.publish());
 
   const endpoints = [
     healthEndpoint(health, settings),
     infoEndpoint(name, root, manifest, settings),
+    consoleEndpoint(() => table.get('console')?.path ?? '', recorder),
     logfileEndpoint(logging, tail),
-    metricsEndpoint(collect),
-    prometheusEndpoint(collect),
-    httpexchangesEndpoint(sinks.exchanges),
+    logsearchEndpoint(logging.served, clock),
+    ...metrics.endpoints,
+    hystrixStreamEndpoint(registry, settings, lifecycle, ofWorkers),
+    httpexchangesEndpoint(exchanges),
     cachesEndpoint(caches),
     sbomEndpoint(name, root, settings),
     threaddumpEndpoint(threads),
     heapdumpEndpoint(),
     cpuprofileEndpoint(lifecycle),
   ];
-  const api: Share<'health' | 'checkHealth' | 'cache'> = {
+  const api: Share<'health' | 'checkHealth' | 'cache' | 'includeMetrics'> = {
+    ...metrics.api,
     health: (component, check) => health.add(component, check),
     async checkHealth(given = {}) {
       refuseUnknown('checkHealth', given, ['exclude']);
@@ -102,5 +105,5 @@ export function assembleMonitoring(service: Service, logging: Logging, registry:
       return cache;
     },
   };
-  return { metrics, requests: { sinks, overload }, endpoints, api };
+  return { metrics: metrics.engine, requests, overload, endpoints, api };
 }

@@ -1,5 +1,4 @@
 import { circuitbreakereventsEndpoint } from '../actuators/circuitbreakerevents.js';
-import { hystrixStreamEndpoint } from '../actuators/hystrix-stream/hystrix-stream.js';
 import { logResilience } from '../src/logging/resilience-log.js';
 import { createCollapser } from '../src/resilience/commands/collapser.js';
 import { createCommand } from '../src/resilience/commands/command.js';
@@ -18,10 +17,7 @@ import type { Service } from './lifecycle.js';
 
 type Makers = 'command' | 'streamCommand' | 'collapser' | 'commandFactory' | 'wrap';
 
-export function assembleResilience(
-  { settings, clock, scopes, lifecycle, log, whileExposed }: Service,
-  tracing: Tracing,
-) {
+export function assembleResilience({ settings, clock, scopes, log, whileExposed }: Service, tracing: Tracing) {
   const listeners = new FailureReporter(log('resilience'), "An event listener or a command's test");
   const events = new Events((error) => listeners.failed(error));
   const registry = new Registry(settings, clock, events, {
@@ -32,7 +28,7 @@ export function assembleResilience(
   logResilience(events, log('resilience'));
   whileExposed(['circuitbreakerevents'], () => history.recordCalls());
 
-  const endpoints = [hystrixStreamEndpoint(registry, settings, lifecycle), circuitbreakereventsEndpoint(history)];
+  const endpoints = [circuitbreakereventsEndpoint(history)];
   const api: Share<Makers | 'requestLog' | 'on' | 'hystrixEvents'> = {
     command: (...definition) => createCommand(registry, ...definition),
     streamCommand: (...definition) => createStreamCommand(registry, ...definition),

@@ -26,6 +26,7 @@ import {
   rabbitSettings,
   turbineSettings,
 } from '../src/messaging/settings.js';
+import { metricsSettings } from '../src/metrics/settings.js';
 import { overloadSettings } from '../src/overload/settings.js';
 import {
   breakerSettings,
@@ -68,6 +69,7 @@ export const SECTIONS = [
   workerSettings,
   tracingSettings,
   otelSettings,
+  metricsSettings,
   overloadSettings,
   commandSettings,
   breakerSettings,

@@ -2,7 +2,7 @@
 import { cpus } from 'node:os';
 import { ROUNDS } from './harness.js';
 
-const SUITES = ['resilience', 'logging', 'http', 'overload', 'startup', 'discovery', 'messaging'];
+const SUITES = ['resilience', 'logging', 'history', 'http', 'overload', 'startup', 'discovery', 'messaging'];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : SUITES;
 const unknown = chosen.find((name) => !SUITES.includes(name));
 if (unknown) throw new Error(`There is no suite named ${unknown}; expected one of ${SUITES.join(', ')}`);

@@ -29,3 +29,12 @@ export function span(seconds: number): string {
 export function sentence(constant: string): string {
   return constant.charAt(0) + constant.slice(1).toLowerCase().replaceAll('_', ' ');
 }
+
+/** The viewer's own time of day. */
+export function timeOfDay(date: number): string {
+  return new Date(date).toLocaleTimeString('en-GB');
+}
+
+export function perSecond(value: number): string {
+  return `${rounded(value)}/s`;
+}

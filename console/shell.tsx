@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
 import { type Client, RequestError } from './data/client.js';
+import { HISTORY_PERIOD_MS, historyReader } from './data/history.js';
 import { tailReader } from './data/log-tail.js';
 import { usePoll } from './data/use-poll.js';
-import { VITALS_PERIOD_MS, vitalsReader } from './data/vitals.js';
 import { Badge } from './parts/status.js';
 import { Circuits } from './views/circuits.js';
 import { Loggers } from './views/loggers.js';
@@ -24,11 +24,11 @@ export function Shell({ client }: { client: Client }): VNode {
   const [wanted, detail = ''] = useHash(views).split('/');
   const current = views.find(({ id }) => id === wanted)?.id ?? 'overview';
 
-  const { readVitals, readTail } = useMemo(
-    () => ({ readVitals: vitalsReader(client), readTail: tailReader(client) }),
+  const { readHistory, readTail } = useMemo(
+    () => ({ readHistory: historyReader(client), readTail: tailReader(client) }),
     [client],
   );
-  const vitals = usePoll(client.has('metrics') ? readVitals : undefined, VITALS_PERIOD_MS);
+  const history = usePoll(readHistory, HISTORY_PERIOD_MS);
   const health = usePoll(client.has('health') ? () => readHealth(client) : undefined, 3000);
   const info = usePoll(client.has('info') ? () => client.get<Info>('info') : undefined, 60_000).data;
   const name = String(info?.app?.name ?? location.host);
@@ -68,7 +68,13 @@ export function Shell({ client }: { client: Client }): VNode {
         )}
       </header>
       <main class={current}>
-        {current === 'overview' && <Overview client={client} health={health} info={info} vitals={vitals} />}
+        {health.data?.components?.overload?.details?.shedding === true && (
+          <p class="notice wary" role="status">
+            <strong>Overloaded.</strong> The service is answering some requests with 503, so that it can serve the rest
+            in time.
+          </p>
+        )}
+        {current === 'overview' && <Overview client={client} health={health} info={info} history={history} />}
         {current === 'circuits' && <Circuits client={client} />}
         {current === 'loggers' && <Loggers client={client} />}
         {current === 'logs' && (

@@ -36,10 +36,15 @@ export function fortuneService(management: Management): Express {
 
   const app = express();
   app.use(management.middleware);
+  // It takes 10 ms of the CPU, so a hundred requests a second are all that the service can answer.
+  app.get('/horoscope', (_request, response) => {
+    for (const end = performance.now() + 10; performance.now() < end; );
+    response.json({ text: 'The stars are busy.' });
+  });
   app.get('/fortunes/random', async (_request, response) => {
     await sleep(mode === 'slow' ? 2000 : 5 + Math.random() * 20);
     if (mode === 'failing') {
-      log.error('The oracle is silent');
+      log.error('The oracle is silent', new Error('No omen came'));
       response.sendStatus(503);
       return;
     }

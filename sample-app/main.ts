@@ -44,4 +44,10 @@ Break the service (failing, slow or healthy), and watch the circuit open:
   ${curl} -X POST ${serviceUrl}/actuator/mode/failing
   ${curl} ${uiUrl}/actuator/health
   ${curl} -N ${uiUrl}/hystrix.stream
+
+Find the failures afterwards, here or from the routes in the service's console:
+  ${curl} '${serviceUrl}/actuator/logsearch?level=error&limit=3'
+
+Overload the service, and see it shed what it cannot answer:
+  curl -s --parallel --parallel-max 200 -o /dev/null -w '%{http_code}\\n' '${serviceUrl}/horoscope?[1-1000]' | sort | uniq -c
 `);

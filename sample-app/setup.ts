@@ -22,6 +22,8 @@ export function manage(name: string, more: Config = {}): Management {
       'logging.console.enabled': false,
       'management.endpoints.web.exposure.include': '*',
       'management.security.basic': credentials,
+      'management.metrics.tags.application': name,
+      'management.overload.enabled': true,
       ...more,
     },
   });

@@ -7,7 +7,7 @@ import { start } from './support/script.js';
 test('the sample prints what to try, falls back while its service fails, and ends on SIGTERM', async () => {
   const env = { UI_PORT: '0', SERVICE_PORT: '0', LOG_DIR: folder() };
   const { child, output, ended } = start(['dist/sample-app/main.js'], { env });
-  await expect.poll(() => output.stdout, { timeout: 20_000 }).toContain('hystrix.stream\n');
+  await expect.poll(() => output.stdout, { timeout: 20_000 }).toContain('uniq -c\n');
   const [, credentials, breakUrl] = /curl -u (\S+) -X POST (\S+)/.exec(output.stdout)!;
   const fortuneUrl = /Front end +(\S+)/.exec(output.stdout)![1]!;
   const isFallback = async () => ((await (await fetch(fortuneUrl)).json()) as any).isFallback;

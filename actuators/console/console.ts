@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
 import { gzipSync } from 'node:zlib';
+import type { Recorder } from '../../src/history/recorder.js';
 import { lazy } from '../../src/support/lazy.js';
-import { type Endpoint, type EndpointRequest, Reply } from '../support/endpoint.js';
+import { type Endpoint, EndpointError, type EndpointRequest, Reply } from '../support/endpoint.js';
 
 /** @param ownPath Its path below the base path, from which the page works out where the index is. */
-export function consoleEndpoint(ownPath: () => string): Endpoint {
+export function consoleEndpoint(ownPath: () => string, recorder: Recorder): Endpoint {
   let page: (Page & { path: string }) | undefined;
 
   const show = ({ headers }: Pick<EndpointRequest, 'headers'>): Reply => {
@@ -18,8 +19,16 @@ export function consoleEndpoint(ownPath: () => string): Endpoint {
     });
   };
 
+  const history = ({ caller, query }: EndpointRequest): object => {
+    // The page may have been opened to everyone, on the grounds that it holds no data.
+    if (!caller) throw new EndpointError(401, 'Credentials are missing or wrong', { 'www-authenticate': 'Bearer' });
+    const since = Number(query.get('since'));
+    if (!Number.isFinite(since)) throw new EndpointError(400, 'since must be milliseconds since the epoch');
+    return { uptimeSeconds: process.uptime(), ...recorder.history?.read(since) };
+  };
+
   // The page holds no data, so it can be its own sign-in form. A browser has no other way to send a bearer token.
-  return { id: 'console', routes: { 'GET /': show }, signInPage: show };
+  return { id: 'console', routes: { 'GET /': show, 'GET /history': history }, signInPage: show };
 }
 
 interface Page {

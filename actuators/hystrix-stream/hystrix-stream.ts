@@ -1,6 +1,7 @@
 import { defineSection } from '../../src/config/declaration.js';
 import type { Settings } from '../../src/config/settings.js';
 import { duration, integer } from '../../src/config/value-types.js';
+import type { WorkerStream } from '../../src/control/worker-stream.js';
 import type { Lifecycle } from '../../src/lifecycle/lifecycle.js';
 import type { Registry } from '../../src/resilience/registry.js';
 import { hystrixEvents } from '../../src/resilience/stats/hystrix-events.js';
@@ -35,15 +36,22 @@ const HEADERS = {
   'x-accel-buffering': 'no',
 };
 
-export function hystrixStreamEndpoint(registry: Registry, settings: Settings, lifecycle: Lifecycle): Endpoint {
-  const broadcast = new Broadcast(registry.clock, () => hystrixEvents(registry));
+export function hystrixStreamEndpoint(
+  registry: Registry,
+  settings: Settings,
+  lifecycle: Lifecycle,
+  ofWorkers: WorkerStream | undefined,
+): Endpoint {
+  const broadcast = new Broadcast(registry.clock, () => ofWorkers?.events() ?? hystrixEvents(registry));
   lifecycle.onStop(() => broadcast.close());
+  if (ofWorkers) ofWorkers.hasViewers = () => broadcast.size > 0;
 
   return {
     id: 'hystrix.stream',
     aliases: ['/hystrix.stream', '/hystrix/hystrix.stream'],
     routes: {
-      'GET /': ({ query }) => {
+      'GET /': async ({ query }) => {
+        await ofWorkers?.gather();
         const { delayMs, maxConnections } = settings.read(streamSettings);
         if (lifecycle.isClosing) throw new EndpointError(503, 'The service is shutting down');
         if (broadcast.size >= maxConnections) {

@@ -38,6 +38,11 @@ export interface Endpoint {
   readonly signInPage?: ((request: Pick<EndpointRequest, 'headers'>) => Reply) | undefined;
   /** More paths for it, outside the base path. */
   readonly aliases?: readonly string[] | undefined;
+  /**
+   * @internal The id of the endpoint whose data it shows in another way. It is served only where that one is, to the same
+   * callers. Applications may have had an endpoint of its id first, so it gives way to theirs.
+   */
+  readonly companionOf?: string;
 }
 
 /**

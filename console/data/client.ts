@@ -38,6 +38,11 @@ export class Client {
     return this.#send(this.indexUrl + this.#paths.get(id) + rest, init, accepted);
   }
 
+  /** Below the page's own path, because the settings may have given the console another id. */
+  async getOwn<Body>(rest: string): Promise<Body> {
+    return (await this.#send(location.origin + location.pathname.replace(/\/+$/, '') + rest, {})).json();
+  }
+
   async get<Body>(id: string, rest = '', accepted: readonly number[] = []): Promise<Body> {
     return (await this.request(id, rest, {}, accepted)).json();
   }

@@ -1,5 +1,5 @@
 import type { Client } from './client.js';
-import { type LogLine, parseLine } from './log-line.js';
+import { type LogLine, parseLines } from './log-line.js';
 
 export const MAX_LINES = 100_000;
 const FIRST_BYTES = 1024 * 1024;
@@ -28,11 +28,7 @@ export function tailReader(client: Client): () => Promise<readonly LogLine[]> {
       .split('\n')
       .slice(0, -1);
     total = Number(size) || undefined;
-    let previous = lines.at(-1);
-    const added = texts.slice(-MAX_LINES).map((text) => {
-      previous = parseLine(text, (previous?.id ?? 0) + 1, previous);
-      return previous;
-    });
+    const added = parseLines(texts.slice(-MAX_LINES), lines.at(-1));
     if (added.length > 0) lines = lines.concat(added).slice(-MAX_LINES);
     return lines;
   };

@@ -10,7 +10,14 @@ const KEPT_RATES = 60;
 export interface CommandFigures {
   readonly name: string;
   readonly errorPercentage: number;
-  readonly isCircuitBreakerOpen: boolean;
+  /** A tally where workers disagree. */
+  readonly isCircuitBreakerOpen: boolean | string;
+  /** Set where there are workers. */
+  readonly workers?: number;
+  readonly workersWithOpenCircuit?: number;
+  readonly currentConcurrentExecutionCount: number;
+  readonly propertyValue_executionIsolationStrategy: string;
+  readonly propertyValue_executionIsolationSemaphoreMaxConcurrentRequests: number;
   readonly latencyExecute: Readonly<Record<'50' | '90' | '99', number>>;
   readonly rollingCountSuccess: number;
   readonly rollingCountFailure: number;

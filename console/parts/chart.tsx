@@ -1,24 +1,37 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import UPlot from 'uplot';
+import type { Mark } from '../data/history.js';
+import { timeOfDay } from '../format.js';
 
 /** A canvas cannot use the page's colours, so these are ones that read on light and on dark. */
 const [INK, GRID] = ['#808b9c', 'rgba(128, 139, 156, 0.16)'];
-const HEIGHT = 132;
+const HEIGHT = 104;
 const MIN_SPAN_SECONDS = 30;
+
+export const MARK_COLOURS = { level: '#4c82f7', circuit: '#ec5560', reload: '#808b9c', shedding: '#dd8d1f' };
+
+interface Line {
+  readonly name?: string;
+  readonly colour: string;
+  readonly values: (number | null)[];
+}
 
 interface ChartProps {
   readonly title: string;
-  readonly colour: string;
+  /** In seconds since the epoch. */
   readonly times: number[];
-  readonly values: (number | null)[];
+  readonly lines: readonly Line[];
+  readonly marks: readonly Mark[];
   readonly format: (value: number) => string;
   /** The axis's steps, where round decimal numbers would not be round once formatted. */
-  readonly steps?: number[];
+  readonly steps?: number[] | undefined;
 }
 
-/** One figure over time. Its headline is the latest value, or the one under the pointer. */
-export function Chart({ title, colour, times, values, format, steps }: ChartProps): VNode {
+/** Figures over time. The headline is the latest values, or those under the pointer. */
+export function Chart({ title, times, lines, marks, format, steps }: ChartProps): VNode {
+  const marked = useRef(marks);
+  marked.current = marks;
   const holder = useRef<HTMLDivElement>(null);
   const plot = useRef<UPlot | undefined>(undefined);
   const [pointed, setPointed] = useState<number | null | undefined>(null);
@@ -42,7 +55,7 @@ export function Chart({ title, colour, times, values, format, steps }: ChartProp
           size: 24,
           space: 90,
           grid: { show: false },
-          values: (_, ticks) => ticks.map((tick) => new Date(tick * 1000).toLocaleTimeString('en-GB')),
+          values: (_, ticks) => ticks.map((tick) => timeOfDay(tick * 1000)),
         },
         {
           ...axis,
@@ -53,10 +66,16 @@ export function Chart({ title, colour, times, values, format, steps }: ChartProp
           values: (_, ticks) => ticks.map(format),
         },
       ],
-      series: [{}, { stroke: colour, fill: `${colour}1f`, width: 2, points: { show: false } }],
-      hooks: { setCursor: [({ cursor }) => setPointed(cursor.idx)] },
+      series: [
+        {},
+        ...lines.map(({ colour }) => ({ stroke: colour, fill: `${colour}1f`, width: 1.5, points: { show: false } })),
+      ],
+      hooks: {
+        setCursor: [({ cursor }) => setPointed(cursor.idx)],
+        draw: [(drawn) => drawMarks(drawn, marked.current)],
+      },
     };
-    const made = new UPlot(options, [[], []], element);
+    const made = new UPlot(options, [[], ...lines.map(() => [])], element);
     plot.current = made;
     const resizes = new ResizeObserver(() => made.setSize({ width: element.clientWidth, height: HEIGHT }));
     resizes.observe(element);
@@ -65,15 +84,35 @@ export function Chart({ title, colour, times, values, format, steps }: ChartProp
       made.destroy();
     };
   }, []);
-  useEffect(() => plot.current?.setData([times, values]), [times, values]);
+  useEffect(() => plot.current?.setData([times, ...lines.map(({ values }) => values)]), [times, lines]);
 
-  const shown = values.at(pointed ?? -1);
   return (
     <figure class="card chart">
       <figcaption>
-        {title} <strong>{typeof shown === 'number' ? format(shown) : '–'}</strong>
+        <span>{title}</span>
+        {lines.map(({ name, colour, values }) => {
+          const shown = values.at(pointed ?? -1);
+          return (
+            <strong key={colour}>
+              {name && <small style={{ color: colour }}>{name} </small>}
+              {typeof shown === 'number' ? format(shown) : '–'}
+            </strong>
+          );
+        })}
       </figcaption>
       <div ref={holder} />
     </figure>
   );
+}
+
+function drawMarks(plot: UPlot, marks: readonly Mark[]): void {
+  const { ctx, bbox } = plot;
+  for (const { date, kind } of marks) {
+    const x = Math.round(plot.valToPos(date / 1000, 'x', true));
+    if (!(x >= bbox.left && x <= bbox.left + bbox.width)) continue;
+    ctx.fillStyle = `${MARK_COLOURS[kind]}99`;
+    ctx.fillRect(x, bbox.top, devicePixelRatio, bbox.height);
+    ctx.fillStyle = MARK_COLOURS[kind];
+    ctx.fillRect(x - 2 * devicePixelRatio, bbox.top, 5 * devicePixelRatio, 5 * devicePixelRatio);
+  }
 }

@@ -8,11 +8,13 @@ const SPARE_ROWS = 10;
 
 interface LogListProps {
   readonly lines: readonly LogLine[];
+  /** Set for lines that may be from any day. */
+  readonly hasDays: boolean;
   readonly onTrace: (traceId: string) => void;
 }
 
 /** Draws only the rows in view, so the number of lines does not matter. It follows the end until scrolled away from it. */
-export function LogList({ lines, onTrace }: LogListProps): VNode {
+export function LogList({ lines, hasDays, onTrace }: LogListProps): VNode {
   const box = useRef<HTMLDivElement>(null);
   const shown = useRef(lines);
   const [view, setView] = useState({ top: 0, isAtEnd: true });
@@ -37,13 +39,13 @@ export function LogList({ lines, onTrace }: LogListProps): VNode {
   const first = Math.max(0, Math.floor(view.top / ROW_PX) - SPARE_ROWS);
   const rows = lines.slice(first, first + Math.ceil(innerHeight / ROW_PX) + 2 * SPARE_ROWS);
   return (
-    <div class="card log">
+    <div class={hasDays ? 'card log days' : 'card log'}>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls must be reachable by keyboard. */}
       <section ref={box} class="lines" aria-label="Log lines" tabIndex={0} onScroll={measure}>
         <div style={{ height: `${lines.length * ROW_PX}px`, paddingTop: `${first * ROW_PX}px` }}>
           {rows.map(({ id, time, level, logger, traceId, message, head }) => (
             <div key={id} class="line" data-level={(head ?? { level }).level}>
-              <time title={time}>{time.slice(11, 23)}</time>
+              <time title={time}>{time.slice(hasDays ? 5 : 11, 23).replace('T', ' ')}</time>
               <span class="level">{level}</span>
               <span class="logger" title={logger}>
                 {logger}

@@ -53,7 +53,9 @@ export function Circuits({ client }: { client: Client }): VNode {
       <div class="tiles">
         {commands.map((command) => {
           const [figures, breaker] = [figuresOf.get(command), breakerOf.get(command)];
-          const state = breaker?.state ?? (figures?.isCircuitBreakerOpen ? 'OPEN' : 'CLOSED');
+          const own = breaker?.state ?? (figures?.isCircuitBreakerOpen ? 'OPEN' : 'CLOSED');
+          // `circuitbreakers` knows only the worker that has answered.
+          const state = own === 'CLOSED' && figures?.workersWithOpenCircuit ? 'OPEN' : own;
           return (
             <Tile key={command} name={command} state={state} figures={figures}>
               {breaker && (
@@ -95,6 +97,11 @@ function Tile({ name, state, figures, children }: TileProps): VNode {
       <h2>
         <span>{name}</span> <Badge state={state} />
       </h2>
+      {figures?.workers !== undefined && (
+        <small>
+          Open on {figures.workersWithOpenCircuit} of {figures.workers} workers
+        </small>
+      )}
       {figures && (
         <>
           <Figures
@@ -102,6 +109,9 @@ function Tile({ name, state, figures, children }: TileProps): VNode {
             values={{
               'Calls a second': rounded(figures.rates.at(-1) ?? 0),
               Errors: `${figures.errorPercentage}%`,
+              ...(figures.propertyValue_executionIsolationStrategy === 'SEMAPHORE' && {
+                'Running, of the limit': `${figures.currentConcurrentExecutionCount}/${figures.propertyValue_executionIsolationSemaphoreMaxConcurrentRequests}`,
+              }),
             }}
           />
           <Sparkline values={figures.rates} label="Calls a second over the last minute" />
@@ -140,7 +150,7 @@ function Figures({ values, large }: { values: Record<string, string | number>; l
 
 function Pools({ pools }: { pools: readonly PoolFigures[] }): VNode {
   return (
-    <section class="card pools" aria-label="Pools">
+    <section class="card table" aria-label="Pools">
       <table>
         <thead>
           <tr>

@@ -4,6 +4,7 @@ import type { Client } from '../data/client.js';
 import { filtered, LINE_LEVELS, type LogLine } from '../data/log-line.js';
 import { MAX_LINES } from '../data/log-tail.js';
 import { usePoll } from '../data/use-poll.js';
+import { useSearch } from '../data/use-search.js';
 import { findZipkin } from '../data/zipkin.js';
 import { LogList } from '../parts/log-list.js';
 import { Empty, Trouble } from '../parts/status.js';
@@ -25,8 +26,14 @@ export function Logs({ client, readTail, traceId }: LogsProps): VNode {
   const [problem, setProblem] = useState<Error>();
   useEffect(() => void findZipkin(client).then(setZipkin), [client]);
 
+  const [asked, setAsked] = useState<Record<string, string>>();
+  useEffect(() => setAsked(undefined), [level, text]);
+  const search = useSearch(client, traceId ? { traceId } : asked);
+
   const all = paused ?? data;
-  const lines = useMemo(() => filtered(all ?? [], { level, text, traceId }), [all, level, text, traceId]);
+  const recent = useMemo(() => filtered(all ?? [], { level, text, traceId }), [all, level, text, traceId]);
+  // A request that is still under way goes on writing after its search.
+  const lines = search.lines && !(traceId && recent.length > search.lines.length) ? search.lines : recent;
   const waiting = paused ? (data?.at(-1)?.id ?? 0) - (paused.at(-1)?.id ?? 0) : 0;
 
   const download = async (): Promise<void> => {
@@ -61,6 +68,16 @@ export function Logs({ client, readTail, traceId }: LogsProps): VNode {
             </option>
           ))}
         </select>
+        {client.has('logsearch') && (
+          <button
+            type="button"
+            disabled={traceId !== ''}
+            aria-pressed={asked !== undefined}
+            onClick={() => setAsked(asked ? undefined : { level, text })}
+          >
+            Search all
+          </button>
+        )}
         <button type="button" class={paused && 'primary'} onClick={() => setPaused(paused ? undefined : (data ?? []))}>
           {paused ? 'Resume' : 'Pause'}
         </button>
@@ -68,7 +85,7 @@ export function Logs({ client, readTail, traceId }: LogsProps): VNode {
           Download
         </button>
       </header>
-      <Trouble error={error ?? problem} isStale={Boolean(data)} />
+      <Trouble error={error ?? problem ?? search.error} isStale={Boolean(data)} />
       {traceId && (
         <p class="notice trace-bar">
           <span>
@@ -82,13 +99,21 @@ export function Logs({ client, readTail, traceId }: LogsProps): VNode {
           <a href="#logs">Show all lines</a>
         </p>
       )}
-      {lines.length > 0 && <LogList lines={lines} onTrace={(id) => location.assign(`#logs/${id}`)} />}
-      {all && lines.length === 0 && (
+      {lines.length > 0 && (
+        <LogList lines={lines} hasDays={lines === search.lines} onTrace={(id) => location.assign(`#logs/${id}`)} />
+      )}
+      {all && lines.length === 0 && !search.isRunning && (
         <Empty title={all.length === 0 ? 'The log is empty' : 'No line matches'}>
-          New lines appear here as they are written.
+          {search.lines ? search.outcome : 'New lines appear here as they are written.'}
         </Empty>
       )}
-      {all && (
+      {search.isRunning && <p class="tally">Searching the whole log…</p>}
+      {lines === search.lines && (
+        <p class="tally">
+          {lines.length.toLocaleString('en')} lines found · {search.outcome} · times in UTC
+        </p>
+      )}
+      {all && !search.isRunning && lines !== search.lines && (
         <p class="tally">
           {lines.length.toLocaleString('en')} of {all.length.toLocaleString('en')} lines
           {all.length === MAX_LINES && ', the most that are kept'} ·{' '}

@@ -1,11 +1,13 @@
 import type { VNode } from 'preact';
 import type { Client } from '../data/client.js';
+import type { History } from '../data/history.js';
 import type { Polled } from '../data/use-poll.js';
-import type { Vital } from '../data/vitals.js';
-import { bytes, milliseconds, rounded, span } from '../format.js';
-import { Chart } from '../parts/chart.js';
+import { bytes, span } from '../format.js';
+import { Marks } from '../parts/marks.js';
 import { Reload } from '../parts/reload.js';
+import { Routes } from '../parts/routes.js';
 import { Badge, Empty, NotExposed, Trouble } from '../parts/status.js';
+import { VitalCharts } from '../parts/vital-charts.js';
 
 export interface Health {
   readonly status: string;
@@ -20,32 +22,15 @@ export interface Info {
   readonly runtime?: { readonly version?: string };
 }
 
-const perSecond = (value: number): string => `${rounded(value)}/s`;
-
-const CHARTS = [
-  { key: 'requests', title: 'Requests', colour: '#4c82f7', format: perSecond },
-  { key: 'latencyMs', title: 'Mean latency', colour: '#9a6bf2', format: milliseconds },
-  { key: 'errors', title: 'Server errors', colour: '#ec5560', format: perSecond },
-  {
-    key: 'heapBytes',
-    title: 'Heap in use',
-    colour: '#17a89b',
-    format: bytes,
-    steps: Array.from({ length: 40 }, (_, power) => 2 ** power),
-  },
-  { key: 'loopDelayMs', title: 'Event-loop delay, p99', colour: '#dd8d1f', format: milliseconds },
-] as const;
-
 interface OverviewProps {
   readonly client: Client;
   readonly health: Polled<Health>;
   readonly info: Info | undefined;
-  readonly vitals: Polled<Vital[]>;
+  readonly history: Polled<History>;
 }
 
-export function Overview({ client, health, info, vitals }: OverviewProps): VNode {
-  const history = vitals.data ?? [];
-  const uptime = history.at(-1)?.uptime;
+export function Overview({ client, health, info, history }: OverviewProps): VNode {
+  const { uptimeSeconds: uptime, vitals = [], marks = [], routes = [] } = history.data ?? {};
   const facts = {
     Version: info?.build?.version,
     Commit: info?.git?.commit?.id && [info.git.branch, info.git.commit.id].filter(Boolean).join(' · '),
@@ -70,32 +55,25 @@ export function Overview({ client, health, info, vitals }: OverviewProps): VNode
         </dl>
       </header>
       {client.has('refresh') && <Reload client={client} />}
-      <Trouble error={health.error ?? vitals.error} isStale={Boolean(health.data ?? vitals.data)} />
+      <Trouble error={health.error ?? history.error} isStale={Boolean(health.data ?? history.data)} />
       <div class="overview">
-        <section class="charts" aria-label="Live figures">
-          {client.has('metrics') ? (
-            CHARTS.map(({ key, ...chart }) => (
-              <Chart
-                key={key}
-                {...chart}
-                times={history.map(({ time }) => time)}
-                values={history.map((vital) => vital[key])}
-              />
-            ))
-          ) : (
-            <NotExposed id="metrics" />
-          )}
-        </section>
-        <section class="card health" aria-label="Health">
-          <h2>Health {health.data && <Badge state={health.data.status} />}</h2>
-          {!client.has('health') && <NotExposed id="health" />}
-          {health.data && !health.data.components && <Empty title="The service does not show its components" />}
-          {Object.entries(health.data?.components ?? {})
-            .sort(([, a], [, b]) => Number(a.status === 'UP') - Number(b.status === 'UP'))
-            .map(([name, component]) => (
-              <Component key={name} name={name} {...component} />
-            ))}
-        </section>
+        <div class="stack">
+          <VitalCharts vitals={vitals} marks={marks} />
+          {routes.length > 0 && <Routes routes={routes} hasLog={client.has('logfile')} />}
+        </div>
+        <div class="stack">
+          <section class="card health" aria-label="Health">
+            <h2>Health {health.data && <Badge state={health.data.status} />}</h2>
+            {!client.has('health') && <NotExposed id="health" />}
+            {health.data && !health.data.components && <Empty title="The service does not show its components" />}
+            {Object.entries(health.data?.components ?? {})
+              .sort(([, a], [, b]) => Number(a.status === 'UP') - Number(b.status === 'UP'))
+              .map(([name, component]) => (
+                <Component key={name} name={name} {...component} />
+              ))}
+          </section>
+          {marks.length > 0 && <Marks marks={marks} />}
+        </div>
       </div>
     </>
   );

@@ -36,7 +36,9 @@ export class EndpointTable {
   }
 
   add(...added: Endpoint[]): void {
-    const endpoints = [...this.endpoints];
+    const isReplaced = ({ id, companionOf }: Endpoint): boolean =>
+      companionOf !== undefined && added.some((each) => squashed(String(each.id)) === squashed(id));
+    const endpoints = this.endpoints.filter((each) => !isReplaced(each));
     for (const endpoint of added) {
       const { id } = endpoint;
       if (typeof id !== 'string' || !endpointId.parse(id)) {

@@ -7,6 +7,7 @@ import { endpointSettings, webSettings } from './settings.js';
 
 export type Permissions = 'none' | 'restricted' | 'full';
 
+const STRICTNESS: readonly Permissions[] = ['none', 'restricted', 'full'];
 const OPEN = ['health', 'info'];
 const ONLY_WHEN_NAMED = ['heapdump', 'shutdown'];
 
@@ -47,12 +48,17 @@ export function expose(endpoints: readonly Endpoint[], snapshot: Snapshot): Expo
     if (!isEnabled || !isAccessible || mostAccess === 'none' || !isIncluded || isExcluded || routes.length === 0)
       continue;
 
+    const main = [...byPath.values()].find((each) => each.endpoint.id === endpoint.companionOf);
+    if (endpoint.companionOf && !main?.routes.some(({ method }) => method === 'GET')) continue;
+
     const rival = path === '' ? 'the index' : byPath.get(path)?.id;
     if (rival) {
       throw new SettingsError(`${id} has the same path as ${rival}; set management.endpoints.${endpoint.id}.path`);
     }
-    const toRead =
-      requiredPermissions ?? (OPEN.includes(endpoint.id) ? 'none' : (endpoint.permissions ?? 'restricted'));
+    const usual = main?.toRead ?? (OPEN.includes(endpoint.id) ? 'none' : (endpoint.permissions ?? 'restricted'));
+    // A companion can be given a stricter guard than its main endpoint's, but not a looser one.
+    const isLooser = main && STRICTNESS.indexOf(requiredPermissions ?? usual) < STRICTNESS.indexOf(usual);
+    const toRead = isLooser ? usual : (requiredPermissions ?? usual);
     byPath.set(path, { endpoint, id, path, routes, toRead, toWrite: requiredPermissions ?? 'full' });
   }
   return [...byPath.values()];

@@ -23,7 +23,7 @@ export function exposureSummary({ exposed, basePath }: EndpointTable, snapshot: 
 }
 
 /** Settings that name no endpoint. A misspelt id in one would leave on what was meant to be off. */
-export function unknownEndpoints({ endpoints }: EndpointTable, snapshot: Snapshot): string[] {
+export function unknownEndpoints({ endpoints, exposed }: EndpointTable, snapshot: Snapshot): string[] {
   const ids = endpoints.flatMap(({ id }) => [id, snapshot.read(endpointSettings, id).id ?? id]);
   const { include, exclude } = snapshot.read(webSettings);
   const uses = [
@@ -36,6 +36,9 @@ export function unknownEndpoints({ endpoints }: EndpointTable, snapshot: Snapsho
     const distanceTo = (id: string): number => distance(squashed(name), squashed(id));
     const [nearest = ''] = ids.toSorted((a, b) => distanceTo(a) - distanceTo(b));
     const isKnown = name === '*' || name === 'default' || distanceTo(nearest) === 0;
+    const main = endpoints.find(({ id }) => id === name && include.includes(id))?.companionOf;
+    if (main && !exposed.some(({ endpoint }) => endpoint.id === main))
+      return `${use}, which is served only where ${main} is exposed too`;
     if (isKnown) return [];
     // Spring's `health.probes.enabled` and its like read as the setting of an endpoint `health.probes`.
     const owner = ids.find((id) => squashed(id) === squashed(name.split('.')[0] ?? ''));

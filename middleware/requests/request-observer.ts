@@ -3,6 +3,7 @@ import type { TLSSocket } from 'node:tls';
 import type { Context, Span } from '@opentelemetry/api';
 import type { Request, Response } from 'express';
 import type { Exchanges } from '../../src/diagnostics/exchanges.js';
+import type { Tallies } from '../../src/history/interval.js';
 import type { Logging } from '../../src/logging/logging.js';
 import type { RequestWatch } from '../../src/logging/request-watch.js';
 import type { HttpMetrics } from '../../src/metrics/http.js';
@@ -15,9 +16,17 @@ import type { Entered } from './request-context.js';
 import { routeTemplate } from './route-template.js';
 import { describeAnswer, describeRequest } from './server-span.js';
 
-export interface Sinks {
-  metrics: HttpMetrics;
-  exchanges: Exchanges;
+/** Who is told of each request that has ended. Each is set only while something will show what it keeps. */
+export class RequestSinks {
+  metrics: HttpMetrics | undefined;
+  exchanges: Exchanges | undefined;
+  history: Tallies | undefined;
+
+  /** Returns the function that stops it. */
+  feed<Name extends 'metrics' | 'exchanges' | 'history'>(name: Name, sink: this[Name]): () => void {
+    this[name] = sink;
+    return () => void Object.assign(this, { [name]: undefined });
+  }
 }
 
 interface Parts {
@@ -29,21 +38,9 @@ interface Parts {
 }
 
 /** Gives each of the application's requests its scope, its span, its place in the metrics and its exchange. */
-export class RequestObserver {
-  readonly #fed: Partial<Sinks> = { metrics: undefined, exchanges: undefined };
-
-  constructor(private readonly parts: Parts) {}
-
-  /** Returns the function that stops it. */
-  feed<Name extends keyof Sinks>(name: Name, sink: Sinks[Name]): () => void {
-    this.#fed[name] = sink;
-    return () => {
-      this.#fed[name] = undefined;
-    };
-  }
-
-  readonly enter = (request: Request, response: Response, headers: IncomingHttpHeaders): Entered =>
-    new ObservedRequest(this.parts, this.#fed, request, response, headers);
+export function observeRequests(parts: Parts, sinks: RequestSinks) {
+  return (request: Request, response: Response, headers: IncomingHttpHeaders): Entered =>
+    new ObservedRequest(parts, sinks, request, response, headers);
 }
 
 class ObservedRequest implements Entered {
@@ -58,7 +55,7 @@ class ObservedRequest implements Entered {
 
   constructor(
     private readonly parts: Parts,
-    private readonly sinks: Partial<Sinks>,
+    private readonly sinks: RequestSinks,
     private readonly request: Request,
     private readonly response: Response,
     private readonly headers: IncomingHttpHeaders,
@@ -77,8 +74,8 @@ class ObservedRequest implements Entered {
   /** An adopted span is ended by its owner in a `close` listener, so it is named before those. */
   beforeClose(): void {
     const { request, response, headers } = this;
-    const { metrics, exchanges } = this.sinks;
-    if (this.#scope.isOver || (!this.#span && !metrics && !exchanges)) return;
+    const { metrics, exchanges, history } = this.sinks;
+    if (this.#scope.isOver || (!this.#span && !metrics && !exchanges && !history)) return;
     const { clock } = this.parts;
     const durationMs = clock.now() - this.#startedAt;
     // HTTP/1 keeps the head as it was sent, and HTTP/2 does not.
@@ -88,6 +85,7 @@ class ObservedRequest implements Entered {
     if (this.#span) describeAnswer(this.#span, this.#method, route, status);
     if (!this.#isAdopted) this.#span?.end();
     metrics?.record(this.#method, route, status, durationMs);
+    history?.record(this.#method, route, status, durationMs);
     exchanges?.add({
       date: clock.date(),
       durationMs,

@@ -24,6 +24,8 @@ export interface Section {
   readonly prefix: string;
   /** Another library's prefix for all of the same keys. */
   readonly aliasPrefix?: string;
+  /** @internal Set where a wrong value is no reason to stop: it is left out, with a warning. */
+  readonly isLenient?: true;
   readonly settings: Readonly<Record<string, Declaration>>;
 }
 

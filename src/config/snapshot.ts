@@ -94,7 +94,9 @@ export class Snapshot {
     if (!defaults) {
       const values = Object.entries(section.settings).map(([property, declaration]) => {
         const keys = keysOf(section, declaration);
-        const value = isMap(declaration) ? this.#map(declaration, keys) : this.#value(declaration, keys, 'default');
+        const value = isMap(declaration)
+          ? this.#map(section, declaration, keys)
+          : this.#leniently(section, () => this.#value(declaration, keys, 'default'));
         return [property, value ?? declaration.default];
       });
       defaults = Object.fromEntries(values) as object;
@@ -120,7 +122,7 @@ export class Snapshot {
     return found && this.#parse(declaration, found);
   }
 
-  #map(declaration: Declaration, keys: string[]): Map<string, unknown> {
+  #map(section: Section, declaration: Declaration, keys: string[]): Map<string, unknown> {
     const prefixes = keys.map((key) => key.replace(/\.\*\*$/, ''));
     const parts = this.sources.map((source) => ({
       source,
@@ -136,17 +138,20 @@ export class Snapshot {
         if (found && !strongest.has(canonical(rest))) strongest.set(canonical(rest), [rest, found]);
       }
     }
-    const values = [...strongest.values()].map(([rest, found]) => {
-      try {
-        return [rest, this.#parse(declaration, found)] as const;
-      } catch (error) {
-        // What is only for show is no reason to stop.
-        if (!prefixes.includes('info')) throw error;
-        this.skipped.add(`${messageOf(error)}; it is left out`);
-        return [rest, undefined] as const;
-      }
-    });
+    const values = [...strongest.values()].map(
+      ([rest, found]) => [rest, this.#leniently(section, () => this.#parse(declaration, found))] as const,
+    );
     return new Map(values.filter(([, value]) => value !== undefined));
+  }
+
+  #leniently({ isLenient }: Section, read: () => unknown): unknown {
+    try {
+      return read();
+    } catch (error) {
+      if (!isLenient) throw error;
+      this.skipped.add(`${messageOf(error)}; it is left out`);
+      return undefined;
+    }
   }
 
   /** An empty value leaves a setting unset, and makes a list empty. */

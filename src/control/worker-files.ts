@@ -19,19 +19,25 @@ export class WorkerFiles<Content> {
 
   write(content: Content): void {
     mkdirSync(this.folder, { recursive: true, mode: 0o700 });
-    const path = join(this.folder, this.#own);
-    writeFileSync(`${path}.tmp`, JSON.stringify(content));
-    renameSync(`${path}.tmp`, path);
+    writeJson(join(this.folder, this.#own), content);
   }
 
   /** What each other worker last wrote. Content that has not changed is the same object as last time. */
   readOthers(): Content[] {
+    return [...this.readByFile().values()];
+  }
+
+  readByFile(): Map<string, Content> {
     const others = this.#others();
     for (const file of this.#read.keys()) if (!others.includes(file)) this.#read.delete(file);
-    return others.flatMap((file) => {
-      const content = unlessMissing(() => this.#contentOf(file));
-      return content === undefined ? [] : [content];
-    });
+    const read = others.map((file) => [file, unlessMissing(() => this.#contentOf(file))] as const);
+    return new Map(read.filter((pair): pair is [string, Content] => pair[1] !== undefined));
+  }
+
+  /** The same, once the files of workers that have ended are cleared away. */
+  readLiving(): Map<string, Content> {
+    this.remove(this.dead());
+    return this.readByFile();
   }
 
   /** The files of workers that have ended. */
@@ -57,6 +63,16 @@ export class WorkerFiles<Content> {
     }
     return this.#read.get(file)?.content;
   }
+}
+
+/** A reader sees the old content or the new, and never a part. */
+export function writeJson(path: string, content: unknown): void {
+  writeFileSync(`${path}.tmp`, JSON.stringify(content));
+  renameSync(`${path}.tmp`, path);
+}
+
+export function readJson<Content>(path: string): Content | undefined {
+  return unlessMissing(() => JSON.parse(readFileSync(path, 'utf8')));
 }
 
 function unlessMissing<Result>(read: () => Result): Result | undefined {

@@ -1,8 +1,8 @@
-import type { Attributes, HrTime } from '@opentelemetry/api';
-import type { HistogramMetricData } from '@opentelemetry/sdk-metrics';
+import type { Attributes } from '@opentelemetry/api';
+import { type Metric, metricOf } from './shapes.js';
 
 /** As in the SDK, further series count as one. */
-const MAX_SERIES = 2000;
+export const MAX_SERIES = 2000;
 
 /** The counts for one set of attributes. Whoever keeps it can record without looking anything up. */
 export class Series {
@@ -10,6 +10,9 @@ export class Series {
   sum = 0;
   min = Number.POSITIVE_INFINITY;
   max = 0;
+  /** The largest values since the last aging, and between that and the one before. */
+  latestMax = 0;
+  earlierMax = 0;
 
   constructor(
     readonly attributes: Attributes,
@@ -26,13 +29,13 @@ export class Series {
     this.sum += value;
     if (value < this.min) this.min = value;
     if (value > this.max) this.max = value;
+    if (value > this.latestMax) this.latestMax = value;
   }
 }
 
 /** A histogram of seconds that needs no SDK, and is read in the SDK's shape. */
 export class Histogram {
   readonly #series = new Map<string, Series>();
-  readonly #startTime = now();
 
   constructor(
     private readonly name: string,
@@ -48,21 +51,17 @@ export class Histogram {
     return this.#series.get(key) as Series;
   }
 
-  /** Nothing until something has been recorded. */
-  read(): HistogramMetricData[] {
-    const { name, description, boundaries } = this;
-    const dataPoints = [...this.#series.values()].map(({ attributes, counts, sum, min, max }) => {
-      const count = counts.reduce((total, each) => total + each);
-      const value = { min, max, sum, count, buckets: { boundaries, counts: [...counts] } };
-      return { attributes, startTime: this.#startTime, endTime: now(), value };
-    });
-    // The numbers are those of the SDK's enums, for doubles, a running total and a histogram.
-    const descriptor = { name, description, unit: 's', type: 'HISTOGRAM', valueType: 1 };
-    return dataPoints.length > 0 ? [{ descriptor, aggregationTemporality: 1, dataPointType: 0, dataPoints }] : [];
+  age(): void {
+    for (const series of this.#series.values()) [series.earlierMax, series.latestMax] = [series.latestMax, 0];
   }
-}
 
-function now(): HrTime {
-  const date = Date.now();
-  return [Math.trunc(date / 1000), (date % 1000) * 1e6];
+  /** Nothing until something has been recorded. */
+  read(): Metric[] {
+    const { name, description, boundaries } = this;
+    const points = [...this.#series.values()].map(({ attributes, counts, sum, min, max, latestMax, earlierMax }) => {
+      const [count, recentMax] = [counts.reduce((total, each) => total + each), Math.max(latestMax, earlierMax)];
+      return { attributes, value: { min, max, recentMax, sum, count, buckets: { boundaries, counts: [...counts] } } };
+    });
+    return points.length > 0 ? [metricOf({ name, description, unit: 's' }, 'histogram', points)] : [];
+  }
 }

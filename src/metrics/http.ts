@@ -5,7 +5,15 @@ import type { Metrics } from './metrics.js';
 const MAX_ROUTES = 200;
 const METHODS = new Set(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS']);
 const OUTCOMES = ['UNKNOWN', 'INFORMATIONAL', 'SUCCESS', 'REDIRECTION', 'CLIENT_ERROR', 'SERVER_ERROR'];
-const BOUNDARIES = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10];
+export const BOUNDARIES = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10];
+
+export function methodLabel(method: string): string {
+  return METHODS.has(method) ? method : 'OTHER';
+}
+
+export function outcomeLabel(status: number): string {
+  return OUTCOMES[Math.trunc(status / 100)] ?? 'UNKNOWN';
+}
 
 /** Requests under Micrometer's name and tags, so that Spring's dashboards fit. No label is ever a caller's text. */
 export class HttpMetrics {
@@ -28,8 +36,8 @@ export class HttpMetrics {
     if (route !== undefined && this.#routes.size < MAX_ROUTES) this.#routes.add(route);
     const isListed = route === undefined || this.#routes.has(route);
     const series = this.#durations.seriesFor({
-      method: METHODS.has(method) ? method : 'OTHER',
-      outcome: OUTCOMES[Math.trunc(status / 100)] ?? 'UNKNOWN',
+      method: methodLabel(method),
+      outcome: outcomeLabel(status),
       status: status === 0 ? 'ABORTED' : String(status),
       uri: route === undefined ? (status === 404 ? 'NOT_FOUND' : 'UNKNOWN') : isListed ? route : 'OTHER',
     });

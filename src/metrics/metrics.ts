@@ -1,21 +1,35 @@
-import type { Meter } from '@opentelemetry/api';
-import type { MetricData, MetricReader } from '@opentelemetry/sdk-metrics';
+import { metrics as globalMetrics, type Meter, type MeterProvider } from '@opentelemetry/api';
+import type { MetricReader } from '@opentelemetry/sdk-metrics';
+import type { Settings } from '../config/settings.js';
+import { type Clock, repeat, within } from '../support/clock.js';
 import type { FailureReporter } from '../support/failure-reporter.js';
 import { lazy } from '../support/lazy.js';
 import { Histogram } from './histogram.js';
+import { metricsSettings } from './settings.js';
+import { byName, labelled, type Metric } from './shapes.js';
+import { checkSource, type MetricSource, readSource } from './sources.js';
 
-export type Metric = MetricData;
-
-/** An observable of the application's that takes longer is left out of that reading. */
+/** An observable or a source of the application's that takes longer is left out of that reading. */
 const COLLECT_TIMEOUT_MS = 5000;
+/** A histogram's recent maximum is that of the last one to two of these, as Micrometer's is. */
+const MAX_STEP_MS = 60_000;
+
+interface Sdk {
+  readonly provider: MeterProvider;
+  readonly meter: Meter;
+  readonly reader: MetricReader;
+}
 
 /** One service's meter, and the means to read it. The SDK is loaded when either is first used. */
 export class Metrics {
-  #sdk: { readonly meter: Meter; readonly reader: MetricReader } | undefined;
+  #sdk: Sdk | undefined;
   readonly #histograms: Histogram[] = [];
+  readonly #sources = new Set<MetricSource>();
 
   /** @param observe Adds the built-in metrics that are read when someone asks. */
   constructor(
+    private readonly settings: Settings,
+    private readonly clock: Clock,
     private readonly failures: FailureReporter,
     private readonly observe: (meter: Meter) => void,
   ) {}
@@ -30,15 +44,48 @@ export class Metrics {
     return histogram;
   }
 
-  async collect(): Promise<Metric[]> {
-    const { resourceMetrics, errors } = await this.#loaded().reader.collect({ timeoutMillis: COLLECT_TIMEOUT_MS });
-    if (errors.length > 0) this.failures.failed(errors[0]);
-    else this.failures.succeeded();
-    const ofSdk = resourceMetrics.scopeMetrics.flatMap(({ metrics }) => metrics);
-    return byName([...ofSdk, ...this.#histograms.flatMap((each) => each.read())]);
+  include(source: MetricSource): void {
+    checkSource(source);
+    this.#sources.add(source);
   }
 
-  #loaded(): { readonly meter: Meter; readonly reader: MetricReader } {
+  /** Returns the function that gives the global slot back, or undefined if another provider has it. */
+  becomeGlobal(): (() => void) | undefined {
+    return globalMetrics.setGlobalMeterProvider(this.#loaded().provider) ? () => globalMetrics.disable() : undefined;
+  }
+
+  /** Lets old maximums go. Returns the function that stops it. */
+  age(): () => void {
+    return repeat(this.clock, MAX_STEP_MS, () => {
+      for (const histogram of this.#histograms) histogram.age();
+    });
+  }
+
+  /** The application's own sources come first. */
+  async collect(): Promise<Metric[]> {
+    const problems: unknown[] = [];
+    const leaveOut = (problem: unknown): Metric[] => {
+      problems.push(problem);
+      return [];
+    };
+    const late = () => leaveOut(new Error(`an included source gave no answer within ${COLLECT_TIMEOUT_MS} ms`));
+    const [{ resourceMetrics, errors }, ...included] = await Promise.all([
+      this.#loaded().reader.collect({ timeoutMillis: COLLECT_TIMEOUT_MS }),
+      ...[...this.#sources].map((source) =>
+        within(this.clock, COLLECT_TIMEOUT_MS, readSource(source).catch(leaveOut), late),
+      ),
+    ]);
+    problems.push(...errors);
+    if (problems.length > 0) this.failures.failed(problems[0]);
+    else this.failures.succeeded();
+
+    const ofSdk = resourceMetrics.scopeMetrics.flatMap(({ metrics }) => metrics);
+    const all = byName([...included.flat(), ...ofSdk, ...this.#histograms.flatMap((each) => each.read())]);
+    const tags = Object.fromEntries([...this.settings.read(metricsSettings).tags].filter(([tag]) => isUsableTag(tag)));
+    return all.map((metric) => labelled(metric, tags));
+  }
+
+  #loaded(): Sdk {
     if (this.#sdk) return this.#sdk;
     const sdk = lazy.metrics();
     // Readings are taken when someone asks, so there is nothing to flush or to stop.
@@ -46,21 +93,14 @@ export class Metrics {
       protected override async onForceFlush(): Promise<void> {}
       protected override async onShutdown(): Promise<void> {}
     })();
-    this.#sdk = { reader, meter: new sdk.MeterProvider({ readers: [reader] }).getMeter('steelcap') };
+    const provider = new sdk.MeterProvider({ readers: [reader] });
+    this.#sdk = { provider, reader, meter: provider.getMeter('steelcap') };
     this.observe(this.#sdk.meter);
     return this.#sdk;
   }
 }
 
-/** Joins the series of metrics that have the same name, and keeps their order. */
-export function byName(metrics: readonly Metric[]): Metric[] {
-  const joined = new Map<string, Metric>();
-  for (const metric of metrics) {
-    const key = `${metric.descriptor.name} ${metric.dataPointType}`;
-    joined.set(key, {
-      ...metric,
-      dataPoints: [...(joined.get(key)?.dataPoints ?? []), ...metric.dataPoints],
-    } as Metric);
-  }
-  return [...joined.values()];
+/** Any other would make Prometheus refuse the whole scrape. */
+export function isUsableTag(tag: string): boolean {
+  return /^[a-z]/i.test(tag) && tag !== 'le';
 }

@@ -4,6 +4,7 @@ import { LEVELS } from '../logging/levels.js';
 import type { Overload } from '../overload/overload.js';
 import type { Registry } from '../resilience/registry.js';
 import { COUNT } from '../resilience/stats/command-stats.js';
+import { summarise } from '../resilience/stats/rolling-percentiles.js';
 import { observers } from './observe.js';
 
 const PERCENTS = [50, 90, 99];
@@ -37,9 +38,9 @@ export function observeResilience(meter: Meter, { commands, breakers, pools, clo
   );
   gauge('command.latency', 's', "Commands' recent latency", () =>
     [...commands].flatMap(([command, { stats }]) =>
-      stats.latency
-        .summary(PERCENTS, clock.now())
-        .values.map((ms, index) => [ms / 1000, { command, percentile: String(PERCENTS[index]) }] as const),
+      summarise(stats.latency.samples(clock.now()), PERCENTS).values.map(
+        (ms, index) => [ms / 1000, { command, percentile: String(PERCENTS[index]) }] as const,
+      ),
     ),
   );
   gauge('circuit.open', '', '1 while a circuit refuses calls, else 0', () =>

@@ -1,7 +1,9 @@
 import { WorkerFiles } from '../control/worker-files.js';
 import { type Clock, repeat } from '../support/clock.js';
 import type { FailureReporter } from '../support/failure-reporter.js';
-import { byName, type Metric, type Metrics } from './metrics.js';
+import { EndedWorkers } from './ended-workers.js';
+import type { Metrics } from './metrics.js';
+import { byName, labelled, type Metric } from './shapes.js';
 
 /** The other workers' figures in a scrape are at most this old. */
 const PUBLISH_MS = 2000;
@@ -12,36 +14,55 @@ const PUBLISH_MS = 2000;
  */
 export class WorkerMetrics {
   readonly #files: WorkerFiles<Metric[]>;
+  readonly #ended: EndedWorkers;
+  #isPublishing = false;
 
   constructor(
     private readonly own: Metrics,
     folder: string,
+    private readonly clock: Clock,
     private readonly failures: FailureReporter,
   ) {
     this.#files = new WorkerFiles(folder, 'metrics-1');
+    this.#ended = new EndedWorkers(folder);
   }
 
   /** Returns the function that stops it. */
-  publish(clock: Clock): () => void {
-    return repeat(clock, PUBLISH_MS, async () => void (await this.#exchange(false)));
+  publish(): () => void {
+    this.#isPublishing = true;
+    return repeat(this.clock, PUBLISH_MS, async () => void (await this.#exchange(() => [])));
+  }
+
+  /** So that what it has counted since the last time is not lost. */
+  async close(): Promise<void> {
+    if (this.#isPublishing) await this.#exchange(() => []);
   }
 
   /** This worker's own series come first in each metric. */
-  async collect(): Promise<Metric[]> {
-    return byName(await this.#exchange(true));
+  collect(): Promise<Metric[]> {
+    return this.#exchange(() => this.#files.readOthers().flat());
+  }
+
+  /** The same with what ended workers have counted, so that a sum never falls. To Prometheus that would be a leap. */
+  collectWithEnded(): Promise<Metric[]> {
+    return this.#exchange(() => {
+      // In this order, a file that another worker adds to the totals meanwhile is counted once.
+      const [others, { added, totals }] = [this.#files.readByFile(), this.#ended.read()];
+      return [...[...others].flatMap(([file, metrics]) => (added.includes(file) ? [] : metrics)), ...totals];
+    });
   }
 
   /** What is served is also published, so that no later scrape through another worker can show less. */
-  async #exchange(wantsOthers: boolean): Promise<Metric[]> {
-    const worker = String(process.pid);
-    const own = (await this.own.collect()).map((metric) => {
-      const dataPoints = metric.dataPoints.map((point) => ({ ...point, attributes: { ...point.attributes, worker } }));
-      return { ...metric, dataPoints } as Metric;
-    });
+  async #exchange(readOthers: () => Metric[]): Promise<Metric[]> {
+    const own = (await this.own.collect()).map((metric) => labelled(metric, {}, { worker: String(process.pid) }));
     try {
       this.#files.write(own);
-      this.#files.remove(this.#files.dead());
-      return wantsOthers ? [...own, ...this.#files.readOthers().flat()] : own;
+      const dead = this.#files.dead();
+      if (dead.length > 0) {
+        const ended = new Map([...this.#files.readByFile()].filter(([file]) => dead.includes(file)));
+        this.#ended.add(ended, this.clock.date(), () => this.#files.remove(dead));
+      }
+      return byName([...own, ...readOthers()]);
     } catch (error) {
       this.failures.failed(error);
       return own;

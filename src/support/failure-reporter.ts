@@ -28,6 +28,16 @@ export class FailureReporter {
     this.reporter.warn(`${this.what} failed (${this.#cause}); the next report is when it works`);
   }
 
+  /** Gives what the work returns, or reports what it throws. */
+  attempt<Result>(work: () => Result): Result | undefined {
+    try {
+      return work();
+    } catch (error) {
+      this.failed(error);
+      return undefined;
+    }
+  }
+
   succeeded(): void {
     if (this.#cause === undefined) return;
     this.#cause = undefined;

@@ -20,5 +20,7 @@ export const lazy = {
   metrics: (): typeof import('@opentelemetry/sdk-metrics') => require('@opentelemetry/sdk-metrics'),
   b3: (): typeof import('@opentelemetry/propagator-b3') => require('@opentelemetry/propagator-b3'),
   prometheus: (): typeof import('@opentelemetry/exporter-prometheus') => require('@opentelemetry/exporter-prometheus'),
+  otlpMetrics: (): typeof import('@opentelemetry/exporter-metrics-otlp-proto') =>
+    require('@opentelemetry/exporter-metrics-otlp-proto'),
   zipkin: (): typeof import('@opentelemetry/exporter-zipkin') => require('@opentelemetry/exporter-zipkin'),
 };

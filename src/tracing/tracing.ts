@@ -15,7 +15,7 @@ import {
 import type { Settings } from '../config/settings.js';
 import type { Reporter } from '../support/failure-reporter.js';
 import { activeContext, ensureContextManager, hasForeignContextManager } from './active-context.js';
-import { hasForeignSdk, join, type TracedService, withService } from './globals.js';
+import { hasForeignSdk, join, serviceOf, type TracedService, withService } from './globals.js';
 import { traceOutgoingCalls } from './outgoing.js';
 import { rememberParent } from './parents.js';
 import { createPropagator } from './propagator.js';
@@ -23,6 +23,7 @@ import { createProvider, exportersIn, type Provider } from './provider.js';
 import { reportLatecomers, reportOwner } from './rivals.js';
 import { otelSettings, tracingSettings } from './settings.js';
 import { SmallContext, withSpan } from './small-context.js';
+import { isSuppressed } from './tracers.js';
 
 const RPC_METADATA = createContextKey('OpenTelemetry SDK Context Key RPC_METADATA');
 
@@ -94,6 +95,12 @@ export class Tracing implements TracedService {
   /** A kept-alive socket can still carry the span and baggage of its last request. */
   #cleaned(active: Context): Context {
     return withService(propagation.deleteBaggage(trace.deleteSpan(active)), this);
+  }
+
+  /** Whether a call that is made here and now is this service's, and neither another's nor an exporter's. */
+  ownsCall(): boolean {
+    const active = context.active();
+    return !isSuppressed(active) && (serviceOf(active) ?? this) === this;
   }
 
   /** Makes the spans that start in a context this service's. */

@@ -104,7 +104,7 @@ test('with several workers, every scrape has every worker, and no series ever go
   const { client, workers, ofEach } = await startCluster(3);
   const scrape = async () => {
     const series = (await client.get('/actuator/prometheus')).text.matchAll(
-      /^command_calls_total\{.*worker="(\d+)"\} (\d+)/gm,
+      /^command_calls_total\{command="pay".*worker="(\d+)"\} (\d+)/gm,
     );
     return new Map([...series].map(([, worker, count]) => [Number(worker), Number(count)]));
   };

@@ -33,14 +33,15 @@ test.each([
   ]);
 });
 
-test.each(['management.metrics.use-global-registry', 'logging.pattern.console', 'management.health.db.enabled'])(
-  "Spring's %s warns, with no suggestion",
-  (key) => {
-    expect(settingsFrom({ config: { [key]: 'x' } }).warnings).toEqual([
-      `${key} (config option) is not a known setting, and has no effect`,
-    ]);
-  },
-);
+test.each([
+  'management.metrics.distribution.percentiles.all',
+  'logging.pattern.console',
+  'management.health.db.enabled',
+])("Spring's %s warns, with no suggestion", (key) => {
+  expect(settingsFrom({ config: { [key]: 'x' } }).warnings).toEqual([
+    `${key} (config option) is not a known setting, and has no effect`,
+  ]);
+});
 
 test("the application's own keys and variables pass in silence, but a near miss does not", () => {
   const { warnings } = settingsFrom({

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { filtered, parseLine } from '../../console/data/log-line.js';
+import { filtered, parseLines } from '../../console/data/log-line.js';
 import { FORMATS } from '../../src/logging/formats/formats.js';
 import { ecs, logstash } from '../../src/logging/formats/spring.js';
 
@@ -14,7 +14,7 @@ test.each([
   logstash(record, false).trim(),
   JSON.stringify({ level: 40, time: 0, pid: 1, name: 'shop', traceId, id: 7, msg: 'late : [x]' }),
 ])('reads %s', (text) => {
-  expect(parseLine(text, 1, undefined)).toMatchObject({
+  expect(parseLines([text])[0]).toMatchObject({
     time: '1970-01-01T00:00:00.000Z',
     level: 'WARN',
     logger: 'shop',
@@ -30,10 +30,10 @@ test('shows anything else as it is, and keeps a stack trace with its line', () =
     '\tError: deep',
     '\t  at f',
   ];
-  const lines: any[] = [];
-  for (const [id, text] of texts.entries()) lines.push(parseLine(text, id, lines.at(-1)));
-  const ids = (filter: object) => filtered(lines, { level: '', text: '', traceId: '', ...filter }).map(({ id }) => id);
-  expect(lines[0].message).toBe('{not json');
+  const lines = parseLines(texts);
+  const ids = (filter: object) =>
+    filtered(lines, { level: '', text: '', traceId: '', ...filter }).map(({ id }) => id - 1);
+  expect(lines[0]!.message).toBe('{not json');
   expect([
     ids({ level: 'WARN' }),
     ids({ level: 'ERROR' }),

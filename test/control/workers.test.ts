@@ -1,8 +1,10 @@
 import { chmodSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { isAlive } from '../../src/control/worker-folder.js';
 import { startCluster } from '../support/cluster.js';
 import { folder } from '../support/folder.js';
+import { readFrame } from '../support/frame.js';
 import { numbers, numbersIn, viewer, wholeLog } from '../support/logs.js';
 import { manage } from '../support/service.js';
 
@@ -56,3 +58,44 @@ test('a folder that others can write is not used, and the warning says what to s
   const { logged } = manage({ config: { 'management.workers.directory': directory } });
   expect(await logged()).toMatch(/not a folder private to this user; set management.workers.directory/);
 });
+
+test('the stream and the history are the whole service, and counts outlive their workers', async () => {
+  const { client, url, ofEach, workers, fork } = await startCluster(3);
+  // A worker's history takes in the others' from its own first interval on.
+  const histories = () => ofEach('/actuator/console/history');
+  await expect.poll(async () => (await histories()).every(({ vitals }) => vitals.length > 0), PATIENT).toBe(true);
+  const calls = [0, 0, 0, 0, 0, 0, 0, 300, -1];
+  for (const ms of calls) await client.get('/slow').query({ ms });
+
+  const slow = (await readFrame({ streamUrl: `${url()}/hystrix.stream`, authorization: '' })).find(
+    ({ name }) => name === 'slow',
+  );
+  expect(slow).toMatchObject({
+    ...{ rollingCountSuccess: 8, rollingCountFailure: 1, reportingHosts: 1, workers: 3 },
+    ...{ isCircuitBreakerOpen: 'true:1,false:2', workersWithOpenCircuit: 1 },
+  });
+  expect(slow.latencyExecute[100]).toBeGreaterThan(290);
+  await expect
+    .poll(
+      async () =>
+        (await histories()).map(({ routes, marks }) => [routes[0]?.requests, marks.map(({ kind }: any) => kind)]),
+      PATIENT,
+    )
+    .toEqual(Array(3).fill([9, ['circuit']]));
+
+  const counts = async (name: string) =>
+    (await ofEach(`/actuator/metrics/${name}`)).map(({ measurements }) => measurements?.[0].value);
+  const both = async () => [
+    ...(await counts('http.server.requests?tag=uri:/slow')),
+    ...(await counts('command.calls?tag=command:slow')),
+  ];
+  await expect.poll(both, PATIENT).toEqual(Array(6).fill(9));
+  for (const signal of ['SIGKILL', 'SIGTERM'] as const) {
+    const pid = workers.shift()!;
+    process.kill(pid, signal);
+    await expect.poll(() => isAlive(pid), PATIENT).toBe(false);
+    await fork();
+    expect(await both()).toEqual(Array(6).fill(9));
+  }
+  expect((await client.get('/actuator/prometheus')).text).not.toContain('ended"');
+}, 90_000);

@@ -2,7 +2,9 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { request } from 'node:http';
 import type { Page } from 'playwright-core';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { Overload } from '../../src/overload/overload.js';
+import { PileUps } from '../../src/overload/pile-ups.js';
 import { write } from '../support/folder.js';
 import { numbers, numbersIn } from '../support/logs.js';
 import { obey } from '../support/resilience.js';
@@ -47,7 +49,9 @@ it('takes an operator through an incident in the sample', async () => {
   await eventually(() => page.getByRole('alert').innerText()).toMatch(/not accepted/);
   await portraits(page, 'sign-in');
   await signIn(page, sample.credentials);
-  await eventually(text(page)).toMatch(/Uptime\s+\d+s[\s\S]*Requests\s+[1-9][\d.]*\/s\s+Mean latency\s+[\d.]+ ms/);
+  await eventually(text(page)).toMatch(
+    /Uptime\s+\d+s[\s\S]*Requests\s+[1-9][\d.]*\/s[\s\S]*p50 [\d.]+ ms\s+p99 [\d.]+ ms/,
+  );
 
   // The service breaks, and the circuit opens.
   await goTo(page, 'Circuits');
@@ -103,7 +107,51 @@ it('takes an operator through an incident in the sample', async () => {
   await goTo(page, 'Overview');
   await page.getByText('circuitBreakers').click();
   await eventually(text(page)).toMatch(/getFortune\s+state\s+CLOSED/);
+  await eventually(text(page, '.marks')).toMatch(
+    /getFortune is CLOSED[\s\S]*fortune.ui logs at DEBUG[\s\S]*getFortune is OPEN/,
+  );
   await portraits(page, 'overview');
+});
+
+it('leads from a failure that is long past to its lines, and shows overload and limits', async () => {
+  const config = { 'logging.file.max-size': '200KB', 'management.overload.enabled': true };
+  const { url, app, stranger, management } = await serve({ config });
+  const log = management.logger('shop');
+  management.command('pay', obey, { maxConcurrent: 'auto' });
+  app.get('/fine', (_: any, response: any) => response.end());
+  app.get('/orders/:id', () => {
+    log.info('order asked');
+    throw new Error('no such table');
+  });
+  await stranger.get('/fine');
+  await stranger.get('/orders/7').expect(500);
+  for (const n of numbers(20_000)) log.info(`line ${n} ${'.'.repeat(60)}`);
+
+  const page = await openConsole(`${url}/actuator/console`);
+  await signIn(page, { token: TOKEN });
+  await eventually(text(page, '.routes tbody')).toMatch(/^GET \/orders\/:id.*1 \(100%\)[\s\S]*GET \/fine/);
+  await page.locator('.routes a').click();
+  await eventually(async () => (await messages(page)).join('\n')).toMatch(
+    /^order asked\nGET \/orders\/7 failed.*\n\tError: no such table\n\s+at /,
+  );
+  expect(await text(page, '.tally')()).toContain('the whole log was searched');
+  await portraits(page, 'search');
+
+  await goTo(page, 'Show all lines');
+  await page.getByLabel('Filter lines').fill('LINE 7 ');
+  await eventually(text(page)).toContain('No line matches');
+  await press(page, 'Search all');
+  await eventually(async () => numbersIn((await messages(page)).join())).toEqual([7]);
+
+  vi.spyOn(PileUps.prototype, 'admits').mockReturnValue(false);
+  vi.spyOn(Overload.prototype, 'close').mockReturnValue();
+  onTestFinished(() => void vi.restoreAllMocks());
+  await stranger.get('/fine').expect(503);
+  await goTo(page, 'Circuits');
+  await eventually(text(page)).toMatch(/Overloaded[\s\S]*Running, of the limit\s+0\/100/);
+  await portraits(page, 'overloaded');
+  await goTo(page, 'Overview');
+  await eventually(text(page, '.marks')).toContain('Shedding requests');
 });
 
 it('tails through rotation, and pauses, filters and downloads', async () => {
@@ -204,7 +252,7 @@ it('offers only what is exposed, and is honest about what is missing, refused or
     config: { ...config, 'management.endpoints.web.exposure.include': undefined },
   });
   management.health('db', () => ({ status: 'DOWN', details: { error: 'No route to the database' } }));
-  await eventually(text(page)).toMatch(/The metrics endpoint is not exposed[\s\S]*db\s+Down\s+error\s+No route/);
+  await eventually(text(page)).toMatch(/Heap in use\s+[\d.]+ MiB[\s\S]*db\s+Down\s+error\s+No route/);
   expect(await page.getByRole('navigation').getByRole('link').allInnerTexts()).toEqual([
     'Overview',
     'Circuits',

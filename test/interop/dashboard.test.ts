@@ -1,6 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Locator, Page } from 'playwright-core';
 import { afterEach, beforeAll, describe, expect, it } from 'vitest';
+import { startCluster } from '../support/cluster.js';
 import { type Service, startService } from './hystrix/service.js';
 import { type Browser, launchBrowser, screenshot } from './support/browser.js';
 import { eventually } from './support/eventually.js';
@@ -129,5 +130,16 @@ describe("Netflix's Hystrix dashboard", () => {
     await eventually(status).toBe('Circuit Open');
     await eventually(() => counters('pay')).toMatchObject({ failure: 5, shortCircuited: 7 });
     await screenshot(page, 'open');
+  });
+
+  it("shows a cluster's calls as one service's, and on how many workers a circuit is open", async () => {
+    const { client, url } = await startCluster(3);
+    for (const ms of [50, 50, 50, 50, 50, 50, 50, 50, -1]) await client.get('/slow').query({ ms });
+    const streams = [{ name: 'cluster', stream: `${url()}/hystrix.stream`, delay: 200 }];
+    await page.goto(`${dashboard.url}/monitor/monitor.html?streams=${encodeURIComponent(JSON.stringify(streams))}`);
+    await eventually(() => counters('slow')).toMatchObject({ success: 8, failure: 1 });
+    expect(await text(circuit('slow').locator('.circuitStatus'))).toBe('Circuit Open:1,Closed:2');
+    expect(Number(await text(circuit('slow').locator('.latency90 .value')))).toBeGreaterThanOrEqual(45);
+    await screenshot(page, 'workers');
   });
 });

@@ -75,4 +75,22 @@ describe('Prometheus', () => {
       return query('circuit_open{breaker="getFortune"}');
     }).toEqual([1]);
   });
+
+  it("answers the HTTP queries of Grafana's JVM (Micrometer) dashboard for one application", async () => {
+    const own = `application="fortune-service", instance="${new URL(sample.serviceUrl).host}"`;
+    const rate = (series: string, more = '') => `sum(rate(http_server_requests_seconds_${series}{${own}${more}}[1m]))`;
+    const good = ', status!~"5.."';
+    const panels = [
+      rate('count'),
+      rate('count', ', status=~"5.."'),
+      `${rate('sum', good)} / ${rate('count', good)}`,
+      `max(http_server_requests_seconds_max{${own}${good}})`,
+      `process_uptime_seconds{${own}}`,
+      'sum(http_client_requests_seconds_count{application="fortune-ui", client_name="127.0.0.1", status="503"})',
+    ];
+    await eventually(async () => {
+      await (await fetch(`${sample.serviceUrl}/fortunes/random`)).text();
+      return Promise.all(panels.map((panel) => query(`${panel} > bool 0`)));
+    }).toEqual(panels.map(() => [1]));
+  });
 });

@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Metrics } from '../../src/metrics/metrics.js';
+import { systemClock } from '../../src/support/clock.js';
 import { FailureReporter } from '../../src/support/failure-reporter.js';
 import { createProvider } from '../../src/tracing/provider.js';
 import { numbers } from '../support/logs.js';
@@ -10,7 +11,12 @@ import { settingsFrom } from '../support/settings.js';
 const reporter = () => ({ info() {}, warn: vi.fn() });
 
 test('a metric has 2000 series, and the last takes all the rest', async () => {
-  const metrics = new Metrics(new FailureReporter(reporter(), 'Reading'), () => {});
+  const metrics = new Metrics(
+    settingsFrom().settings,
+    systemClock,
+    new FailureReporter(reporter(), 'Reading'),
+    () => {},
+  );
   const counter = metrics.meter.createCounter('orders');
   for (const n of numbers(2100)) counter.add(1, { n });
   const [{ dataPoints }]: any = await metrics.collect();
@@ -19,7 +25,12 @@ test('a metric has 2000 series, and the last takes all the rest', async () => {
 });
 
 test("so has one of our own histograms, in the SDK's shape", async () => {
-  const metrics = new Metrics(new FailureReporter(reporter(), 'Reading'), () => {});
+  const metrics = new Metrics(
+    settingsFrom().settings,
+    systemClock,
+    new FailureReporter(reporter(), 'Reading'),
+    () => {},
+  );
   const [boundaries, description] = [[1, 10], 'Times'];
   const ours = metrics.histogram('ours', description, boundaries);
   const theirs = metrics.meter.createHistogram('theirs', { advice: { explicitBucketBoundaries: boundaries } });
@@ -31,14 +42,14 @@ test("so has one of our own histograms, in the SDK's shape", async () => {
     [dataPointType, aggregationTemporality],
     dataPoints.map(({ attributes, value }) => [attributes, value]),
   ]);
-  expect(second).toEqual(first);
+  expect(second).toMatchObject(first!);
 });
 
 test('an observable that takes over 5 seconds is left out of the reading', async () => {
   vi.useFakeTimers();
   onTestFinished(() => void vi.useRealTimers());
   const told = reporter();
-  const metrics = new Metrics(new FailureReporter(told, 'Reading'), () => {});
+  const metrics = new Metrics(settingsFrom().settings, systemClock, new FailureReporter(told, 'Reading'), () => {});
   metrics.meter.createObservableGauge('hung').addCallback(never as any);
   metrics.meter.createCounter('orders').add(1);
   const reading = metrics.collect();

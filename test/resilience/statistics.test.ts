@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { RollingCounts } from '../../src/resilience/stats/rolling-counts.js';
-import { RollingPercentiles } from '../../src/resilience/stats/rolling-percentiles.js';
+import { RollingPercentiles, summarise } from '../../src/resilience/stats/rolling-percentiles.js';
 import { core, obey } from '../support/resilience.js';
 
 const words = (text: string) => text.trim().split(/\s+/);
@@ -81,7 +81,7 @@ test('a percentile is never above the true one, nor more than 1.6% below', () =>
       });
       for (const [index, sample] of samples.entries()) window.add(sample, index);
       const exact = samples.toSorted((a, b) => a - b)[Math.ceil((samples.length * percent) / 100) - 1]!;
-      const [found] = window.summary([percent], samples.length).values;
+      const [found] = summarise(window.samples(samples.length), [percent]).values;
       expect(found).toBeLessThanOrEqual(exact);
       expect(found).toBeGreaterThanOrEqual(exact * 0.984);
     },

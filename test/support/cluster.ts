@@ -14,15 +14,22 @@ if (cluster.isPrimary) {
   const { createManagement } = await import('steelcap');
   const management = createManagement({
     config: {
+      'hystrix.command.default.metrics.rollingStats.timeInMilliseconds': 100_000,
       logging: { 'console.enabled': false, 'file.name': 'app.log' },
       management: { 'endpoints.web.exposure.include': '*', 'security.enabled': false },
     },
   });
   const log = management.logger('shop');
   const pay = management.command('pay', () => 'paid', { fallback: () => 'fell back' });
+  const slow = management.command('slow', (ms) => new Promise((done, fail) => (ms < 0 ? fail(new Error('down')) : setTimeout(done, ms))), {
+    timeoutMs: 60_000,
+    breaker: { consecutiveFailures: 1, openMs: 600_000 },
+    fallback: () => null,
+  });
   const app = express().use((_, response, next) => next(void response.set({ 'x-pid': process.pid, connection: 'close' })));
   app.use(management.middleware);
   app.get('/state', async (_, response) => response.json([log.level(), await pay()]));
+  app.get('/slow', async ({ query }, response) => response.json(await slow(Number(query.ms))));
   app.get('/write', async ({ query: { from, count } }, response) => {
     for (let n = 0; n < count; n++) {
       log.info('line ' + (Number(from) + n));
@@ -64,5 +71,13 @@ export async function startCluster(count: number, { root = application({ 'main.j
     }
     return [...answers.values()];
   };
-  return { root, client, workers, fork, ofEach, stop: () => child.kill() && ended };
+  return {
+    root,
+    url: () => `http://127.0.0.1:${announced().at(-1)![1]}`,
+    client,
+    workers,
+    fork,
+    ofEach,
+    stop: () => child.kill() && ended,
+  };
 }

@@ -70,9 +70,13 @@ export class OpenFile {
     if (--this.#users === 0) this.handle.close().catch(() => {});
   }
 
-  async #chunk(position: number, length: number): Promise<Buffer> {
-    const { buffer, bytesRead } = await this.handle.read(Buffer.allocUnsafe(length), 0, length, position);
-    return buffer.subarray(0, bytesRead);
+  /** Gives the part of the buffer that was filled. */
+  async readInto(buffer: Buffer, position: number): Promise<Buffer> {
+    return buffer.subarray(0, (await this.handle.read(buffer, 0, buffer.length, position)).bytesRead);
+  }
+
+  #chunk(position: number, length: number): Promise<Buffer> {
+    return this.readInto(Buffer.allocUnsafe(length), position);
   }
 }
 

@@ -80,14 +80,17 @@ export class LogFiles {
   }
 }
 
+let byNumber: Intl.Collator | undefined;
+
 /** At a rotation the old and the new file are often written within one tick of the file system's clock. */
+export function newestFirst(a: LogFile, b: LogFile): number {
+  byNumber ??= new Intl.Collator('en', { numeric: true });
+  return b.modified - a.modified || b.born - a.born || byNumber.compare(b.path, a.path);
+}
+
 export function newest(files: readonly LogFile[]): LogFile | undefined {
-  const byNumber = new Intl.Collator('en', { numeric: true });
   return files.reduce<LogFile | undefined>(
-    (best, file) =>
-      best && (file.modified - best.modified || file.born - best.born || byNumber.compare(file.path, best.path)) < 0
-        ? best
-        : file,
+    (best, file) => (best && newestFirst(best, file) < 0 ? best : file),
     undefined,
   );
 }

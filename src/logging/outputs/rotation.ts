@@ -1,6 +1,6 @@
-import { closeSync, openSync, readdirSync, renameSync, rmSync, type Stats, statSync } from 'node:fs';
+import { readdirSync, renameSync, rmSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { codeOf } from '../../support/errors.js';
+import { unlessLocked } from '../../support/file-lock.js';
 
 export interface RotationPolicy {
   readonly maxSize: number;
@@ -9,8 +9,6 @@ export interface RotationPolicy {
 }
 
 const DAY_MS = 86_400_000;
-/** A lock this old was left by a worker that died while rotating. */
-const STALE_LOCK_MS = 10_000;
 
 /** Whether a file must be set aside before `adding` more bytes go in. Days are UTC, like the lines' times. */
 export function isDue({ size, mtimeMs }: Stats, adding: number, policy: RotationPolicy, date: number): boolean {
@@ -23,25 +21,14 @@ export function isDue({ size, mtimeMs }: Stats, adding: number, policy: Rotation
  * turns through a lock, and one that finds it taken just goes on writing: a rename loses no line.
  */
 export function rotate(path: string, seen: Stats, policy: RotationPolicy, date: number): void {
-  const lock = `${path}.lock`;
-  try {
-    closeSync(openSync(lock, 'wx'));
-  } catch (error) {
-    if (codeOf(error) !== 'EEXIST') throw error;
-    const taken = statSync(lock, { throwIfNoEntry: false });
-    if (taken && date - taken.mtimeMs > STALE_LOCK_MS) rmSync(lock, { force: true });
-    return;
-  }
-  try {
+  unlessLocked(`${path}.lock`, date, () => {
     // Another worker may have rotated between our look and the lock.
     if (statSync(path, { throwIfNoEntry: false })?.ino !== seen.ino) return;
     const day = new Date(seen.mtimeMs).toISOString().slice(0, 10);
     const last = copiesOf(path).find((copy) => copy.day === day);
     renameSync(path, `${path}.${day}.${(last?.index ?? -1) + 1}`);
     prune(path, policy, date);
-  } finally {
-    rmSync(lock, { force: true });
-  }
+  });
 }
 
 /** The newest copy always stays, because a worker or a tail may not be done with it. */

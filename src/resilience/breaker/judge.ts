@@ -74,6 +74,6 @@ function windowFor({ windowCalls, windowMs, stepMs }: BreakerConfig): CallWindow
 }
 
 /** Truncated from floating point, exactly as Hystrix does it. */
-function percent(part: number, whole: number): number {
+export function percent(part: number, whole: number): number {
   return whole === 0 ? 0 : Math.trunc((part / whole) * 100);
 }

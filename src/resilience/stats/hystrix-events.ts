@@ -2,7 +2,7 @@ import type { CollapserState } from '../commands/collapser-state.js';
 import type { CommandState } from '../execution/command-state.js';
 import type { Pool } from '../isolation/pool.js';
 import type { Registry } from '../registry.js';
-import type { RollingPercentiles } from './rolling-percentiles.js';
+import { type Samples, summarise } from './rolling-percentiles.js';
 
 const PERCENTS = [0, 25, 50, 75, 90, 95, 99, 99.5, 100];
 
@@ -23,16 +23,21 @@ export function hystrixEvents({ commands, pools, collapsers, clock }: Registry):
   ];
 }
 
-function distribution(samples: RollingPercentiles, percents: number[], now: number): [mean: number, byPercent: object] {
-  const { mean, values } = samples.summary(percents, now);
-  return [mean, Object.fromEntries(percents.map((percent, index) => [percent, values[index]]))];
+/** The fields of an event that come from its samples: a command's latencies, or a collapser's batch sizes. */
+export function distributionFields(type: HystrixEvent['type'], samples: readonly Samples[]): object {
+  if (type === 'HystrixThreadPool') return {};
+  const percents = type === 'HystrixCommand' ? PERCENTS : PERCENTS.slice(1);
+  const { mean, values } = summarise(samples, percents);
+  const byPercent = Object.fromEntries(percents.map((percent, index) => [percent, values[index]]));
+  if (type === 'HystrixCollapser') return { batchSize_mean: mean, batchSize: byPercent };
+  // Nothing happens between a call and its admission here, so the two latencies are one.
+  return { latencyExecute_mean: mean, latencyExecute: byPercent, latencyTotal_mean: mean, latencyTotal: byPercent };
 }
 
 function commandEvent(command: CommandState, now: number, currentTime: number): HystrixEvent {
   const { stats, config, breaker } = command;
   const health = breaker.judge.counts(now);
   const count = (what: Parameters<typeof stats.rolling>[0]): number => stats.rolling(what, now);
-  const [mean, latency] = distribution(stats.latency, PERCENTS, now);
   return {
     type: 'HystrixCommand',
     name: command.name,
@@ -61,11 +66,7 @@ function commandEvent(command: CommandState, now: number, currentTime: number): 
     rollingCountTimeout: count('timeout'),
     currentConcurrentExecutionCount: stats.running,
     rollingMaxConcurrentExecutionCount: stats.maxRunning(now),
-    // Nothing happens between a call and its admission here, so the two latencies are one.
-    latencyExecute_mean: mean,
-    latencyExecute: latency,
-    latencyTotal_mean: mean,
-    latencyTotal: latency,
+    ...distributionFields('HystrixCommand', stats.latency.samples(now)),
     propertyValue_circuitBreakerRequestVolumeThreshold: breaker.config.minCalls,
     propertyValue_circuitBreakerSleepWindowInMilliseconds: breaker.config.openMs,
     propertyValue_circuitBreakerErrorThresholdPercentage: Math.ceil(breaker.config.failurePercent),
@@ -112,7 +113,6 @@ function poolEvent(pool: Pool, now: number, currentTime: number): HystrixEvent {
 
 function collapserEvent(collapser: CollapserState, now: number, currentTime: number): HystrixEvent {
   const { requests, batches, cached } = collapser.rolling(now);
-  const [mean, batchSize] = distribution(collapser.batchSizes, PERCENTS.slice(1), now);
   return {
     type: 'HystrixCollapser',
     name: collapser.name,
@@ -120,8 +120,7 @@ function collapserEvent(collapser: CollapserState, now: number, currentTime: num
     rollingCountRequestsBatched: requests,
     rollingCountBatches: batches,
     rollingCountResponsesFromCache: cached,
-    batchSize_mean: mean,
-    batchSize,
+    ...distributionFields('HystrixCollapser', collapser.batchSizes.samples(now)),
     propertyValue_requestCacheEnabled: collapser.config.cacheEnabled,
     propertyValue_maxRequestsInBatch: collapser.config.maxBatchSize,
     propertyValue_timerDelayInMilliseconds: collapser.config.delayMs,

@@ -20,7 +20,34 @@ function floorOf(bin: number): number {
   return (bin - shift * BINS_PER_DOUBLING) * 2 ** shift;
 }
 
-class Histogram {
+/** Plain data, so that another process's can be summarised together with ours. */
+export interface Samples {
+  readonly bins: readonly number[];
+  readonly count: number;
+  readonly sum: number;
+}
+
+/** The mean, and the value at each of `percents`, which must ascend. All are 0 with no samples. */
+export function summarise(
+  buckets: readonly Samples[],
+  percents: readonly number[],
+): { mean: number; values: number[] } {
+  const count = buckets.reduce((total, bucket) => total + bucket.count, 0);
+  if (count === 0) return { mean: 0, values: percents.map(() => 0) };
+
+  let bin = -1;
+  let seen = 0;
+  const values = percents.map((percent) => {
+    for (const rank = Math.max(1, Math.ceil((count * percent) / 100)); seen < rank; ) {
+      bin++;
+      for (const { bins } of buckets) if (bin < bins.length) seen += bins[bin] as number;
+    }
+    return floorOf(bin);
+  });
+  return { mean: Math.trunc(buckets.reduce((total, bucket) => total + bucket.sum, 0) / count), values };
+}
+
+class Histogram implements Samples {
   /** Grows to the highest bin in use, which is at most 1,664. */
   readonly bins: number[] = [];
   count = 0;
@@ -57,22 +84,9 @@ export class RollingPercentiles {
     histogram.sum += sample;
   }
 
-  /** The mean, and the value at each of `percents`, which must ascend. All are 0 with no samples. */
-  summary(percents: readonly number[], now: number): { mean: number; values: number[] } {
-    const buckets = this.#capacity === 0 ? [] : this.#live(now);
-    const count = buckets.reduce((total, bucket) => total + bucket.count, 0);
-    if (count === 0) return { mean: 0, values: percents.map(() => 0) };
-
-    let bin = -1;
-    let seen = 0;
-    const values = percents.map((percent) => {
-      for (const rank = Math.max(1, Math.ceil((count * percent) / 100)); seen < rank; ) {
-        bin++;
-        for (const { bins } of buckets) if (bin < bins.length) seen += bins[bin] as number;
-      }
-      return floorOf(bin);
-    });
-    return { mean: Math.trunc(buckets.reduce((total, bucket) => total + bucket.sum, 0) / count), values };
+  /** The samples in the window. */
+  samples(now: number): readonly Samples[] {
+    return this.#capacity === 0 ? [] : this.#live(now);
   }
 
   #live(now: number): Histogram[] {

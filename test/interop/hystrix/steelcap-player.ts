@@ -1,8 +1,9 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import type { Command, Management } from '../../../index.js';
+import { readFrame } from '../../support/frame.js';
 import type { CallScript, Observation, Step, Suite } from './script.js';
 import { CallerError, ScriptedCall } from './scripted-call.js';
-import { readFrame, type Service, startService } from './service.js';
+import { type Service, startService } from './service.js';
 
 type Scenario = Suite['scenarios'][number];
 
