@@ -16,9 +16,11 @@ export function assembleHistory({ name, settings, clock, whileExposed }: Service
     recorder.mark('level', `${logger || 'The root logger'} ${value ? `logs at ${value}` : 'is back at its own level'}`),
   );
   registry.events.on('circuit', ({ breaker, from, to, reason }) => {
+    // Any other reason may name an operator, which not every reader is to know.
+    const why = to === 'OPEN' ? `: ${reason}` : '';
     // An outage brings two more changes with each trial, which would soon push out its start.
     if (to !== 'HALF_OPEN' && !(from === 'HALF_OPEN' && to === 'OPEN'))
-      recorder.mark('circuit', `${breaker} is ${to}: ${reason}`);
+      recorder.mark('circuit', `${breaker} is ${to}${why}`);
   });
   settings.onChange(() => recorder.mark('reload', 'The settings were reloaded'));
   overload.onChange = (message) => recorder.mark('shedding', message);

@@ -42,7 +42,7 @@ export function Chart({ title, times, lines, marks, format, steps }: ChartProps)
     const options: UPlot.Options = {
       width: element.clientWidth,
       height: HEIGHT,
-      padding: [8, 8, 0, 0],
+      padding: [8, 22, 0, 0],
       legend: { show: false },
       cursor: { y: false, drag: { x: false } },
       scales: {
