@@ -49,5 +49,5 @@ Find the failures afterwards, here or from the routes in the service's console:
   ${curl} '${serviceUrl}/actuator/logsearch?level=error&limit=3'
 
 Overload the service, and see it shed what it cannot answer:
-  curl -s --parallel --parallel-max 200 -o /dev/null -w '%{http_code}\\n' '${serviceUrl}/horoscope?[1-1000]' | sort | uniq -c
+  curl --no-progress-meter --parallel --parallel-max 200 -o /dev/null -w '%{http_code}\\n' '${serviceUrl}/horoscope?[1-1000]' | sort | uniq -c
 `);

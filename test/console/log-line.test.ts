@@ -10,6 +10,7 @@ const record = { time: 0, level: 'WARN' as const, logger: 'shop', message: 'late
 test.each([
   FORMATS.text(record).trim(),
   FORMATS.json(record).trim(),
+  `\uFEFF\x1b[32m${FORMATS.text(record).trim()}\x1b[0m`,
   ecs({ name: 'my shop' } as any)(record, false).trim(),
   logstash(record, false).trim(),
   JSON.stringify({ level: 40, time: 0, pid: 1, name: 'shop', traceId, id: 7, msg: 'late : [x]' }),

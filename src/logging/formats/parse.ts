@@ -12,6 +12,9 @@ export interface LineParts {
 }
 
 const TEXT = /^(\S+) +([A-Z]+) \d+ --- (.*?) : (?:\[[^\]]*?,([0-9a-f]{32}),[0-9a-f,]+,\w+\] )?(.*)$/s;
+/** A byte-order mark, and a terminal's colours. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: a colour starts with one.
+const DECORATION = /^\uFEFF|\x1b\[[\d;]*m/g;
 const KNOWN_MEMBERS =
   'time timestamp level logger name message msg pid hostname app traceId spanId parentSpanId sampled'.split(' ');
 const ECS_MEMBERS = '@timestamp log process service ecs message traceId spanId'.split(' ');
@@ -20,7 +23,8 @@ const LOGSTASH_MEMBERS = '@timestamp @version logger_name thread_name level leve
 );
 
 /** Reads Steelcap's formats, which include Spring's, and the JSON of pino and winston. Of others it finds what it can. */
-export function partsOf(line: string): LineParts {
+export function partsOf(given: string): LineParts {
+  const line = given.replace(DECORATION, '');
   const [, time, level = '', logger = '', traceId = '', message = ''] = TEXT.exec(line) ?? [];
   if (time) return { time, level, logger, traceId, message };
   return (line.startsWith('{') && fromJson(line)) || fromProse(line);
@@ -49,7 +53,7 @@ function fromJson(text: string): LineParts | undefined {
 function fromProse(line: string): LineParts {
   const head = line.slice(0, 300);
   const [time = ''] = /\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:?\d\d)?/.exec(head.slice(0, 80)) ?? [];
-  const [, level = ''] = /(?:\b|\dm)(trace|debug|info|warn|error|fatal)\b/i.exec(head.slice(0, 80)) ?? [];
+  const [, level = ''] = /\b(trace|debug|info|warn|error|fatal)\b/i.exec(head.slice(0, 80)) ?? [];
   const [, traceId = ''] = /,([0-9a-f]{32}),[0-9a-f]{16},/.exec(head) ?? [];
   return { time, level: level.toUpperCase(), logger: '', traceId, message: line };
 }
