@@ -108,6 +108,10 @@ function dateIn(given: string): number | false {
   if (/^\d{1,15}$/.test(given)) return Number(given);
   const [, day, time = '00:00', zone = 'Z'] =
     /^(\d{4}-\d\d-\d\d)(?:[T ]([\d:.]+)(Z|[ +-]\d\d:\d\d)?)?$/.exec(given) ?? [];
-  const date = day ? Date.parse(`${day}T${time}${zone.replace(' ', '+')}`) : Number.NaN;
+  // `Date` would take the 31st of February for a day in March.
+  const date =
+    day && new Date(day).getUTCDate() === Number(day.slice(-2))
+      ? Date.parse(`${day}T${time}${zone.replace(' ', '+')}`)
+      : Number.NaN;
   return !Number.isNaN(date) && date;
 }

@@ -48,6 +48,9 @@ function maximumsOf({ descriptor: { name }, dataPointType, dataPoints }: Metric)
 /** Prometheus' convention, which the serializer leaves to its caller. */
 function withUnitInName(metric: Metric): Metric {
   const { name, unit } = metric.descriptor;
+  // The serializer would add `_total` to a counter that lacks it, and the queries that a team has would find nothing.
+  if (metric.source === 'registry')
+    return name.endsWith('_total') ? metric : ({ ...metric, isMonotonic: false } as Metric);
   const suffix = SUFFIXES[unit] ?? '';
   const hasSuffix = name.replaceAll('.', '_').includes(suffix);
   return { ...metric, descriptor: { ...metric.descriptor, name: hasSuffix ? name : name + suffix, unit: '' } };

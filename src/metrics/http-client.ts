@@ -30,7 +30,7 @@ export class HttpClientMetrics {
     private readonly clock: Clock,
     private readonly isOurs: () => boolean,
   ) {
-    this.#durations = metrics.histogram('http.client.requests', 'The time taken to get answers', BOUNDARIES);
+    this.#durations = metrics.histogramUnlessTaken('http.client.requests', 'The time taken to get answers', BOUNDARIES);
   }
 
   /** Returns the function that stops it. */
@@ -42,7 +42,8 @@ export class HttpClientMetrics {
       'undici:request:error': ({ request }: FetchMessage) => this.#end(request, 0),
       'http.client.request.start': ({ request }: HttpMessage) => {
         this.#begin(request, request.method, request.host);
-        request.once('close', () => this.#end(request, 0));
+        // An upgrade has an answer, which the channel does not tell of.
+        request.once('close', () => this.#end(request, Reflect.get(request, 'res')?.statusCode ?? 0));
       },
       'http.client.response.finish': ({ request, response }: HttpMessage) =>
         this.#end(request, response.statusCode ?? 0),

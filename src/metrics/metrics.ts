@@ -24,6 +24,7 @@ interface Sdk {
 export class Metrics {
   #sdk: Sdk | undefined;
   readonly #histograms: Histogram[] = [];
+  readonly #givingWay: Histogram[] = [];
   readonly #sources = new Set<MetricSource>();
 
   /** @param observe Adds the built-in metrics that are read when someone asks. */
@@ -44,6 +45,13 @@ export class Metrics {
     return histogram;
   }
 
+  /** One that is left out if the application's meter has a metric of its name. */
+  histogramUnlessTaken(...definition: ConstructorParameters<typeof Histogram>): Histogram {
+    const histogram = new Histogram(...definition);
+    this.#givingWay.push(histogram);
+    return histogram;
+  }
+
   include(source: MetricSource): void {
     checkSource(source);
     this.#sources.add(source);
@@ -57,11 +65,11 @@ export class Metrics {
   /** Lets old maximums go. Returns the function that stops it. */
   age(): () => void {
     return repeat(this.clock, MAX_STEP_MS, () => {
-      for (const histogram of this.#histograms) histogram.age();
+      for (const histogram of [...this.#histograms, ...this.#givingWay]) histogram.age();
     });
   }
 
-  /** The application's own sources come first. */
+  /** The application's own sources come first, and take the place of what has one of their names. */
   async collect(): Promise<Metric[]> {
     const problems: unknown[] = [];
     const leaveOut = (problem: unknown): Metric[] => {
@@ -80,7 +88,9 @@ export class Metrics {
     else this.failures.succeeded();
 
     const ofSdk = resourceMetrics.scopeMetrics.flatMap(({ metrics }) => metrics);
-    const all = byName([...included.flat(), ...ofSdk, ...this.#histograms.flatMap((each) => each.read())]);
+    const givingWay = this.#givingWay.flatMap((each) => each.read());
+    const own = [...ofSdk, ...this.#histograms.flatMap((each) => each.read()), ...notAmong(ofSdk, givingWay)];
+    const all = byName([...included.flat(), ...notAmong(included.flat(), own)]);
     const tags = Object.fromEntries([...this.settings.read(metricsSettings).tags].filter(([tag]) => isUsableTag(tag)));
     return all.map((metric) => labelled(metric, tags));
   }
@@ -98,6 +108,11 @@ export class Metrics {
     this.observe(this.#sdk.meter);
     return this.#sdk;
   }
+}
+
+function notAmong(taken: readonly Metric[], metrics: readonly Metric[]): Metric[] {
+  const names = new Set(taken.map(({ descriptor }) => descriptor.name));
+  return metrics.filter(({ descriptor }) => !names.has(descriptor.name));
 }
 
 /** Any other would make Prometheus refuse the whole scrape. */

@@ -2,23 +2,26 @@ import { performance } from 'node:perf_hooks';
 import type { HrTime } from '@opentelemetry/api';
 import type { MetricData } from '@opentelemetry/sdk-metrics';
 
-export type Metric = MetricData;
+export type Metric = MetricData & {
+  /** Set for one from a source of the application's. A registry's has its final name for Prometheus. */
+  readonly source?: 'registry' | 'reader';
+};
 
 /** The numbers of the SDK's enums, so that a metric can be made or told apart without loading it. */
-export const KIND = { histogram: 0, gauge: 2, sum: 3 } as const;
+export const KIND = { histogram: 0, gauge: 2, counter: 3 } as const;
 const [DOUBLE, RUNNING_TOTAL] = [1, 1];
 
-/** A metric in the SDK's shape. A `counter` is a sum that only grows. */
+/** A metric in the SDK's shape. */
 export function metricOf(
   { name, description, unit = '' }: { name: string; description: string; unit?: string },
-  kind: keyof typeof KIND | 'counter',
+  kind: keyof typeof KIND,
   points: readonly { attributes: object; value: unknown }[],
 ): Metric {
   const [startTime, endTime] = [hrTimeOf(performance.timeOrigin), hrTimeOf(Date.now())];
   return {
     descriptor: { name, description, unit, valueType: DOUBLE },
     aggregationTemporality: RUNNING_TOTAL,
-    dataPointType: KIND[kind === 'counter' ? 'sum' : kind],
+    dataPointType: KIND[kind],
     isMonotonic: kind === 'counter',
     dataPoints: points.map((point) => ({ ...point, startTime, endTime })),
   } as Metric;

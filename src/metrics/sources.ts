@@ -26,12 +26,17 @@ export function checkSource(source: MetricSource): void {
 }
 
 export async function readSource(source: MetricSource): Promise<Metric[]> {
-  if ('getMetricsAsJSON' in source) return ((await source.getMetricsAsJSON()) as Family[]).flatMap(fromFamily);
+  if ('getMetricsAsJSON' in source) {
+    const families = (await source.getMetricsAsJSON()) as Family[];
+    return families.flatMap(fromFamily).map((metric) => ({ ...metric, source: 'registry' }));
+  }
   const { scopeMetrics } = (await source.collect()).resourceMetrics;
-  return scopeMetrics.flatMap((scope) => (scope as { metrics: Metric[] }).metrics);
+  return scopeMetrics.flatMap((scope) =>
+    (scope as { metrics: Metric[] }).metrics.map((metric) => ({ ...metric, source: 'reader' })),
+  );
 }
 
-/** Every name stays as it is, so a counter that does not end in `_total` becomes a sum that is not renamed. */
+/** A summary becomes a gauge of its quantiles, and a counter each of its sum and its count. */
 function fromFamily({ name, help: description, type, values }: Family): Metric[] {
   if (type === 'histogram') return [metricOf({ name, description }, 'histogram', histogramsIn(name, values))];
   return [...new Set(values.map(({ metricName = name }) => metricName))].map((own) => {
@@ -39,11 +44,7 @@ function fromFamily({ name, help: description, type, values }: Family): Metric[]
       .filter(({ metricName = name }) => metricName === own)
       .map(({ value, labels = {} }) => ({ attributes: labels, value }));
     const isTotal = type === 'counter' || own !== name;
-    return metricOf(
-      { name: own, description },
-      !isTotal ? 'gauge' : own.endsWith('_total') ? 'counter' : 'sum',
-      points,
-    );
+    return metricOf({ name: own, description }, isTotal ? 'counter' : 'gauge', points);
   });
 }
 

@@ -3,7 +3,7 @@ import { type Clock, repeat } from '../support/clock.js';
 import type { FailureReporter } from '../support/failure-reporter.js';
 import { EndedWorkers } from './ended-workers.js';
 import type { Metrics } from './metrics.js';
-import { byName, labelled, type Metric } from './shapes.js';
+import { byName, type Metric } from './shapes.js';
 
 /** The other workers' figures in a scrape are at most this old. */
 const PUBLISH_MS = 2000;
@@ -14,6 +14,8 @@ const PUBLISH_MS = 2000;
  */
 export class WorkerMetrics {
   readonly #files: WorkerFiles<Metric[]>;
+  /** Apart, because a worker of a release without included sources would serve a name twice where theirs repeat ours. */
+  readonly #included: WorkerFiles<Metric[]>;
   readonly #ended: EndedWorkers;
   #isPublishing = false;
 
@@ -24,6 +26,7 @@ export class WorkerMetrics {
     private readonly failures: FailureReporter,
   ) {
     this.#files = new WorkerFiles(folder, 'metrics-1');
+    this.#included = new WorkerFiles(folder, 'included-1');
     this.#ended = new EndedWorkers(folder);
   }
 
@@ -40,32 +43,52 @@ export class WorkerMetrics {
 
   /** This worker's own series come first in each metric. */
   collect(): Promise<Metric[]> {
-    return this.#exchange(() => this.#files.readOthers().flat());
+    return this.#exchange(() => [...this.#others().values()].flat());
   }
 
   /** The same with what ended workers have counted, so that a sum never falls. To Prometheus that would be a leap. */
   collectWithEnded(): Promise<Metric[]> {
     return this.#exchange(() => {
       // In this order, a file that another worker adds to the totals meanwhile is counted once.
-      const [others, { added, totals }] = [this.#files.readByFile(), this.#ended.read()];
+      const [others, { added, totals }] = [this.#others(), this.#ended.read()];
       return [...[...others].flatMap(([file, metrics]) => (added.includes(file) ? [] : metrics)), ...totals];
     });
   }
 
   /** What is served is also published, so that no later scrape through another worker can show less. */
   async #exchange(readOthers: () => Metric[]): Promise<Metric[]> {
-    const own = (await this.own.collect()).map((metric) => labelled(metric, {}, { worker: String(process.pid) }));
-    try {
-      this.#files.write(own);
-      const dead = this.#files.dead();
+    const own = (await this.own.collect()).map(ofThisWorker);
+    const others = this.failures.attempt(() => {
+      this.#files.write(own.filter(({ source }) => !source).map(withoutGaps));
+      if (own.some(({ source }) => source)) this.#included.write(own.filter(({ source }) => source).map(withoutGaps));
+      const dead = [...this.#files.dead(), ...this.#included.dead()];
       if (dead.length > 0) {
-        const ended = new Map([...this.#files.readByFile()].filter(([file]) => dead.includes(file)));
+        const ended = new Map([...this.#others()].filter(([file]) => dead.includes(file)));
         this.#ended.add(ended, this.clock.date(), () => this.#files.remove(dead));
       }
-      return byName([...own, ...readOthers()]);
-    } catch (error) {
-      this.failures.failed(error);
-      return own;
-    }
+      return readOthers().map(withoutGaps);
+    });
+    return byName([...own, ...(others ?? [])]);
   }
+
+  #others(): Map<string, Metric[]> {
+    return new Map([...this.#included.readByFile(), ...this.#files.readByFile()]);
+  }
+}
+
+/** A series' own `worker` label makes way, under the name that Prometheus would give it. */
+function ofThisWorker(metric: Metric): Metric {
+  const dataPoints = metric.dataPoints.map(({ attributes: { worker, ...others }, ...point }) => {
+    const kept = worker === undefined ? {} : { exported_worker: worker };
+    return { ...point, attributes: { ...others, ...kept, worker: String(process.pid) } };
+  });
+  return { ...metric, dataPoints } as Metric;
+}
+
+/** JSON makes null of a number that is not finite, and Prometheus refuses a scrape that holds one. */
+function withoutGaps(metric: Metric): Metric {
+  const dataPoints = metric.dataPoints.filter(
+    ({ value }) => Number.isFinite(value) || (typeof value === 'object' && value),
+  );
+  return { ...metric, dataPoints } as Metric;
 }

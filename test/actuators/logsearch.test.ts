@@ -153,6 +153,7 @@ test.each([
   'traceId=xyz',
   'from=yesterday',
   'to=2026-13-01',
+  'to=2026-02-31',
   'from=2&to=1',
   'q=a',
   'text=a&text=b',
@@ -185,4 +186,18 @@ test("an application's own endpoint of that id takes its place", async () => {
   const { management, operator } = await start();
   management.endpoint({ id: 'logsearch', routes: { 'GET /': () => ({ own: true }) } });
   await operator.get('/actuator/logsearch').expect(200, { own: true });
+});
+
+test("winston's and pino's other levels count as the nearest of ours", async () => {
+  const lines = ['silly', 'verbose', 35, 'warning', 'crit', 100].map((level, n) =>
+    JSON.stringify({ level, message: `line ${n}` }),
+  );
+  const { found } = await start(
+    { 'management.endpoints.logfile.filePath': 'own.log' },
+    { 'own.log': lines.join('\n') },
+  );
+  const counts = [];
+  for (const level of ['trace', 'debug', 'info', 'warn', 'error', 'fatal'])
+    counts.push((await found({ level })).length);
+  expect(counts).toEqual([6, 5, 5, 3, 2, 2]);
 });

@@ -1,14 +1,17 @@
 import { channel } from 'node:diagnostics_channel';
 import { once } from 'node:events';
+import { readFileSync, renameSync } from 'node:fs';
 import { get } from 'node:http';
 import { metrics } from '@opentelemetry/api';
 import { PrometheusExporter } from '@opentelemetry/exporter-prometheus';
 import { MeterProvider } from '@opentelemetry/sdk-metrics';
 import * as prom from 'prom-client';
+import { globSync } from 'tinyglobby';
 import { expect, onTestFinished, test } from 'vitest';
 import { Histogram } from '../../src/metrics/histogram.js';
 import { HttpClientMetrics } from '../../src/metrics/http-client.js';
 import { FakeClock } from '../support/clock.js';
+import { folder } from '../support/folder.js';
 import { numbers } from '../support/logs.js';
 import { peer, serve } from '../support/service.js';
 
@@ -67,7 +70,9 @@ test('calls by fetch and by node:http are counted, with nothing of their paths',
 
 test('past 100 hosts, the rest are OTHER', () => {
   const histogram = new Histogram('h', '', []);
-  onTestFinished(new HttpClientMetrics({ histogram: () => histogram } as any, new FakeClock(), () => true).record());
+  onTestFinished(
+    new HttpClientMetrics({ histogramUnlessTaken: () => histogram } as any, new FakeClock(), () => true).record(),
+  );
   for (const n of numbers(102)) {
     const request = { method: 'GET', origin: `https://user:secret@host${n}.test:8443`, headers: [] };
     channel('undici:request:create').publish({ request });
@@ -159,4 +164,52 @@ test('a collector that refuses, or an address that is none, costs one warning', 
   expect(await (await start({ 'management.otlp.metrics.export.url': 'nowhere' })).logged()).toMatch(
     /expected an http.*left out/,
   );
+});
+
+test("a name that the application's meter or reader has is not mixed with ours", async () => {
+  const reader = new PrometheusExporter({ preventServerStart: true });
+  new MeterProvider({ readers: [reader] }).getMeter('own').createGauge('process.uptime', { unit: 's' }).record(7);
+  const [{ management, samples }, other] = [await start(), await peer()];
+  management.includeMetrics(reader);
+  management.meter.createHistogram('http.client.requests', { unit: 'ms' }).record(250);
+  await fetch(other.url);
+  expect((await samples()).filter((line) => /^process_uptime|^http_client.*_sum/.test(line))).toEqual([
+    'process_uptime_seconds 7',
+    'http_client_requests_milliseconds_sum 250',
+  ]);
+});
+
+test('an upgrade is an answer', async () => {
+  const [{ samples }, other] = [await start(), await peer()];
+  other.server.on('upgrade', (_, socket) => socket.end('HTTP/1.1 101 OK\r\nConnection: Upgrade\r\nUpgrade: x\r\n\r\n'));
+  const [, socket] = await once(get(other.url, { headers: { connection: 'upgrade', upgrade: 'x' } }), 'upgrade');
+  socket.destroy();
+  await expect
+    .poll(() => samples('http_client_requests_seconds_count'))
+    .toContainEqual(expect.stringContaining('status="101"'));
+});
+
+test("another worker serves a registry's series whole, apart from ours, and counts them after their worker's end", async () => {
+  const registry = new prom.Registry();
+  const jobs = new prom.Counter({ name: 'jobs', help: 'help', labelNames: ['worker'], registers: [registry] });
+  for (const worker of ['mail', 'sms']) jobs.inc({ worker }, 2);
+  new prom.Gauge({ name: 'lag', help: 'help', registers: [registry] }).set(Number.NaN);
+  const directory = folder();
+  const options = { root: folder(), config: { 'management.workers.directory': directory } };
+  const [first, second] = [await serve(options), await serve(options)];
+  first.management.includeMetrics(registry);
+  await first.operator.get('/actuator/prometheus');
+  const { text } = await second.operator.get('/actuator/prometheus');
+  expect([text.match(/^jobs\{exported_worker="\w+"/gm)?.length, text.includes(' null')]).toEqual([2, false]);
+
+  const files = globSync('**', { cwd: directory, absolute: true });
+  expect(files.filter((file) => file.endsWith('.metrics-1') && readFileSync(file, 'utf8').includes('"jobs"'))).toEqual(
+    [],
+  );
+  await first.management.close();
+  const included = files.find((file) => file.endsWith('.included-1'))!;
+  // No process has so high an id.
+  renameSync(included, included.replace(/\d+(?=-\w+\.included)/, '2147483646'));
+  const { body } = await second.operator.get('/actuator/metrics/jobs?tag=worker:ended');
+  expect(body.measurements).toEqual([{ statistic: 'COUNT', value: 4 }]);
 });

@@ -1,4 +1,4 @@
-import { LINE_LEVELS, type LineParts, partsOf } from '../formats/parse.js';
+import { LINE_LEVELS, type LineParts, partsOf, signsOf } from '../formats/parse.js';
 
 /** Workers and busy moments write lines a little out of order, so a place in a file is trusted only this far. */
 const DISORDER_MS = 60_000;
@@ -32,13 +32,10 @@ export class Query {
   constructor(private readonly criteria: Criteria) {
     const { traceId, text, logger, level } = criteria;
     this.#text = text ? literally(text) : undefined;
-    const levels = LINE_LEVELS.flatMap((each, rank) =>
-      rank >= LINE_LEVELS.indexOf(level ?? '') ? [each, `"level":${(rank + 1) * 10}`] : [],
-    );
     const clue = text ?? logger;
     if (traceId) this.#clue = Buffer.from(traceId);
     else if (clue) this.#clue = literally(clue, (each) => Buffer.from(each).toString('latin1'), 'g');
-    else if (level) this.#clue = new RegExp(levels.join('|'), 'gi');
+    else if (level) this.#clue = new RegExp(signsOf(level), 'gi');
   }
 
   /** Returns the function that gives the next offset at which a line may match, or -1. */

@@ -1,22 +1,8 @@
-import { LEVELS, type Level, RANK } from '../../levels.js';
+import { NAMES, standard } from '../../level-names.js';
+import { type Level, RANK } from '../../levels.js';
 import type { LineLevel } from '../../record.js';
 
 export type WinstonLevels = Readonly<Record<string, number>>;
-
-/** The names in winston's npm, syslog and cli sets for each of our levels, with the best match first. */
-const NAMES: Record<Level, readonly string[]> = {
-  OFF: [],
-  FATAL: ['fatal', 'crit', 'alert', 'emerg'],
-  ERROR: ['error'],
-  WARN: ['warn', 'warning'],
-  INFO: ['info', 'notice', 'http', 'verbose'],
-  DEBUG: ['debug'],
-  TRACE: ['silly', 'trace'],
-};
-
-function standard(name: string): LineLevel | undefined {
-  return LEVELS.find((level) => NAMES[level].includes(name.toLowerCase())) as LineLevel | undefined;
-}
 
 /** A level of the user's own counts as the next standard one that is less severe, or else as the last. */
 export function levelOf(name: string, levels: WinstonLevels): LineLevel {
