@@ -3,6 +3,9 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 
+const HEAD = 'HTTP/1.1\r\nHost: shop\r\n';
+const JSON_BODY = 'Content-Type: application/json\r\nContent-Length: 2\r\n\r\n{}';
+
 /** A proxy: it keeps connections open, and opens another when all are in use. */
 export async function openProxy(port, connections) {
   const all = [];
@@ -28,7 +31,7 @@ export async function openProxy(port, connections) {
         if (connections > 0) idle.push(socket);
         else socket.destroy();
       });
-      socket.write(`GET ${path} HTTP/1.1\r\nHost: shop\r\n\r\n`);
+      socket.write(path.startsWith('POST ') ? `${path} ${HEAD}${JSON_BODY}` : `GET ${path} ${HEAD}\r\n`);
       return record;
     },
     close() {

@@ -36,6 +36,7 @@ const [name] = process.argv.slice(2);
 if (name !== 'steelcap') app.get('/actuator/health/liveness', (_request, response) => response.json({ status: 'UP' }));
 app.use([(_request, _response, next) => next(), await guards[name]()]);
 app.get('/cpu', (_request, response) => response.json(compute(10) ?? 'done'));
+app.post('/parsed', express.json(), (_request, response) => response.json(compute(10) ?? 'done'));
 app.get('/awaited', async (_request, response) => response.json((await sleep(5).then(() => compute(10))) ?? 'done'));
 app.get('/pool', async (_request, response) => response.json((await query()) ?? 'done'));
 

@@ -36,6 +36,7 @@ async function run(name, route, connections) {
 
 const SCENARIOS = [
   ['A busy CPU', '/cpu', 1000],
+  ['A busy CPU, after a body parser', 'POST /parsed', 1000],
   ['A busy CPU, after an await', '/awaited', 1000],
   ['A busy CPU, with a connection for each request', '/cpu', 0],
   ['A full pool', '/pool', 1000],

@@ -7,6 +7,7 @@ import type { Clock } from '../../src/support/clock.js';
 import { pathOf } from '../../src/support/http-url.js';
 import { hasBody } from '../endpoints/body.js';
 
+const MAX_PLACE_LENGTH = 100;
 const BODY = '{"status":503,"error":"Service Unavailable","message":"The service is overloaded; try again shortly"}';
 const HEADERS = {
   'content-type': 'application/json',
@@ -24,7 +25,7 @@ export class Shedder {
     readonly overload: Overload,
     private readonly clock: Clock,
   ) {
-    this.#gate = new CpuGate(clock, (run) => setImmediate(run));
+    this.#gate = new CpuGate(clock, { afterTurn: (run) => setImmediate(run), soon: (run) => process.nextTick(run) });
   }
 
   admit(request: Request, response: Response, next: NextFunction): void {
@@ -34,7 +35,8 @@ export class Shedder {
     else {
       // It goes on in its own context, which middleware before ours may have added to.
       const own = new AsyncResource('SteelcapRequest').emitDestroy();
-      const unlessGone = (work: () => void) => () => response.closed || own.runInAsyncScope(work);
+      // Closing waits for a response that has not been ended, even if its caller has left.
+      const unlessGone = (work: () => void) => () => own.runInAsyncScope(response.closed ? () => response.end() : work);
       this.#gate.wait({
         arrivedAt: now,
         run: unlessGone(() => this.#pass(new Passing(request, response, path, this.clock.now()), next)),
@@ -49,11 +51,16 @@ export class Shedder {
       this.#shed(response, 'pile-up');
       return;
     }
-    response.on('close', () => {
-      const now = this.clock.now();
-      this.#pileUps.ended(passing, now);
-      this.#gate.answered(now - startedAt, now);
-    });
+    // Only this tells when an answer begins. A response's events come in bunches, after all the work of a turn.
+    const writeHead = response.writeHead as (...head: unknown[]) => Response;
+    response.writeHead = (...head: unknown[]) => {
+      if (!passing.isAnswered) {
+        const now = this.clock.now();
+        this.#pileUps.answered(passing, Number(head[0]), now);
+        this.#gate.answered(now - startedAt, now);
+      }
+      return writeHead.apply(response, head);
+    };
     next();
   }
 
@@ -69,20 +76,29 @@ export class Shedder {
 class Passing implements Watched {
   isUnqueued = false;
   isAnswered = false;
+  waitedIn: Watched['waitedIn'];
 
   constructor(
     private readonly request: Request,
     readonly response: Response,
     readonly path: string,
-    readonly startedAt: number,
+    public startedAt: number,
   ) {}
 
   get route(): object | undefined {
     return this.request.route;
   }
 
-  get isAnswering(): boolean {
-    return this.response.headersSent;
+  get method(): string {
+    return this.request.method;
+  }
+
+  get place(): string {
+    return (this.request.baseUrl || this.path.split('/', 2).join('/')).slice(0, MAX_PLACE_LENGTH);
+  }
+
+  get hasCallerLeft(): boolean {
+    return this.response.closed;
   }
 
   get isReceiving(): boolean {

@@ -11,6 +11,16 @@ const MAX_WAITING = 10_000;
 /** What a request was seen to cost is trusted half as much after this long. */
 const COST_HALF_LIFE_MS = 500;
 
+/** The most requests that are offered one stretch. */
+const MAX_SERVED = 500;
+
+export interface Loop {
+  /** Runs something once the event loop has looked at its sockets, and what was put off before it has run to its end. */
+  afterTurn(run: () => void): void;
+  /** Runs something once the code that is running has returned. */
+  soon(run: () => void): void;
+}
+
 export interface Waiting {
   readonly arrivedAt: number;
   run(): void;
@@ -27,6 +37,7 @@ export class CpuGate {
   #isWatching = false;
   #stretchStartedAt = 0;
   #quietTurns = 0;
+  #sliceEndsAt: number | undefined;
   #lastAnswerAt: number | undefined;
   /** The gaps between the answers of this turn, but for the longest, which may be a pause. */
   #gaps = { count: 0, sumMs: 0, longestMs: 0 };
@@ -34,10 +45,9 @@ export class CpuGate {
   #cost = { ms: 0, seenAt: 0 };
   #bookedUntil = 0;
 
-  /** @param afterTurn Runs something once the event loop has looked at its sockets. */
   constructor(
     private readonly clock: Clock,
-    private readonly afterTurn: (run: () => void) => void,
+    private readonly loop: Loop,
   ) {}
 
   /** Whether a request may run at once. If not, it must `wait`. */
@@ -64,7 +74,8 @@ export class CpuGate {
     }
     this.#lastAnswerAt = now;
     // Its successor starts to wait for its I/O now, or the CPU would stand idle for that long after each stretch.
-    if (now - tookMs < this.#stretchStartedAt) this.#serveNext(now);
+    if (now - tookMs < this.#stretchStartedAt && this.#waiting.length > 0)
+      this.loop.soon(() => this.#serveNext(this.clock.now()));
   }
 
   #book(now: number): boolean {
@@ -78,7 +89,7 @@ export class CpuGate {
     if (this.#isWatching) return;
     this.#isWatching = true;
     this.#stretchStartedAt = now;
-    this.afterTurn(this.#turnEnded);
+    this.loop.afterTurn(this.#turnEnded);
   }
 
   readonly #turnEnded = (): void => {
@@ -90,18 +101,27 @@ export class CpuGate {
 
     // Node accepts one connection in a turn and reads it in the next, so only two quiet turns show that none is left.
     const lastedMs = now - this.#stretchStartedAt;
-    if (lastedMs > BRIEF_MS && lastedMs < 2 * SLICE_MS && this.#quietTurns++ < 2) this.afterTurn(this.#turnEnded);
+    if (lastedMs > BRIEF_MS && lastedMs < 2 * SLICE_MS && this.#quietTurns++ < 2) this.loop.afterTurn(this.#turnEnded);
     else {
       this.#isWatching = false;
       if (this.#waiting.length > 0) this.#serve(now);
     }
   };
 
+  /** Each has a callback of its own, so that what it leaves to promises and body parsers is done before the next starts. */
   #serve(now: number): void {
+    for (let left = Math.min(this.#waiting.length, MAX_SERVED); left > 0; left--)
+      this.loop.afterTurn(this.#serveInSlice);
     this.#watch(now);
     this.#quietTurns = 0;
-    for (let at = now; at - now < SLICE_MS && this.#serveNext(at); ) at = this.clock.now();
+    this.#sliceEndsAt = undefined;
   }
+
+  readonly #serveInSlice = (): void => {
+    const now = this.clock.now();
+    this.#sliceEndsAt ??= now + SLICE_MS;
+    if (now < this.#sliceEndsAt && !this.#serveNext(now)) this.#sliceEndsAt = now;
+  };
 
   /** Sheds those that have waited too long, and lets the next one in if there is room. Returns whether there was. */
   #serveNext(now: number): boolean {

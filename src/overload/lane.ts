@@ -1,4 +1,5 @@
 import { RollingCounts } from '../resilience/stats/rolling-counts.js';
+import { type Addressed, PathPattern } from './path-pattern.js';
 
 /** A route's requests may wait this much longer than usual before they count as piling up. */
 const GRACE_MS = 300;
@@ -14,9 +15,10 @@ const RATE_WINDOW_MS = 1000;
 const RELEASE_MS = 1000;
 
 /** A request that is under way. */
-export interface Passage {
-  readonly startedAt: number;
-  readonly path: string;
+export interface Passage extends Addressed {
+  startedAt: number;
+  /** The lane that first took it for one of its own. */
+  waitedIn: Lane | undefined;
   /** Set if it was let in with no pile to speak of before it. */
   isUnqueued: boolean;
   isAnswered: boolean;
@@ -39,16 +41,21 @@ export class Lane {
   #disorderMs = 0;
   readonly #recent = new RollingCounts(RATE_WINDOW_MS, 10, 1);
   /** Set while the pile is limited. */
-  #held: { pile: Passage[]; segments: (string | undefined)[]; isOpenEnded: boolean; shedAt: number } | undefined;
+  #held: { pile: Passage[]; readonly pattern: PathPattern; shedAt: number } | undefined;
+
+  /** @param isRoute False for a place in the middleware, which requests pass on their way to any route. */
+  constructor(readonly isRoute: boolean) {}
 
   get #tolerableMs(): number {
     return GRACE_MS + 1.5 * this.#usual.ms + 3 * this.#disorderMs;
   }
 
-  answered({ startedAt, isUnqueued }: Passage, now: number): void {
+  answered({ startedAt, isUnqueued }: Passage, status: number, now: number): void {
+    this.#recent.add(0, now);
+    // A request that is refused, as invalid for one, never joined the queue.
+    if (status >= 400) return;
     const [tookMs, usual] = [now - startedAt, this.#usual];
     const weight = 1 / Math.min(++this.#answers, 16);
-    this.#recent.add(0, now);
     this.#meanMs += (tookMs - this.#meanMs) * weight;
     this.#disorderMs += (Math.max(0, this.answeredUpTo - startedAt) - this.#disorderMs) * weight;
     this.answeredUpTo = Math.max(this.answeredUpTo, startedAt);
@@ -71,18 +78,15 @@ export class Lane {
     // A pile that grows fast is far too high by the time that its oldest is late, so that one gets less grace.
     const isTowering = pile.length > this.#answerableIn(2 * this.#tolerableMs, now);
     if (now - oldest.startedAt <= this.#tolerableMs - (isTowering ? GRACE_MS / 2 : 0)) return false;
-    this.#held ??= { pile, segments: segmentsOf(oldest.path), isOpenEnded: false, shedAt: now };
-    const held = this.#held;
-    held.pile = pile;
-    // A request is shed before it is routed, so the route is known by what the paths in its pile have in common.
-    for (const { path } of pile) {
-      const segments = segmentsOf(path);
-      held.isOpenEnded ||= segments.length !== held.segments.length;
-      held.segments = held.segments
-        .slice(0, segments.length)
-        .map((each, at) => (each === segments[at] ? each : undefined));
-    }
+    this.#held ??= { pile, pattern: new PathPattern(), shedAt: now };
+    this.#held.pile = pile;
+    for (const passage of pile) this.#held.pattern.widen(passage);
     return true;
+  }
+
+  /** For a request that looked like this route's, and was another's. */
+  spare(passage: Passage): void {
+    this.#held?.pattern.spare(passage);
   }
 
   isHeld(now: number): boolean {
@@ -93,10 +97,7 @@ export class Lane {
   /** Whether a new request may pass. It joins the pile if it is this route's. */
   admits(passage: Passage, now: number): boolean {
     const held = this.#held;
-    const segments = segmentsOf(passage.path);
-    if (!held || (held.isOpenEnded ? segments.length < held.segments.length : segments.length !== held.segments.length))
-      return true;
-    if (held.segments.some((each, at) => each !== undefined && each !== segments[at])) return true;
+    if (!held?.pattern.matches(passage)) return true;
 
     const { pile } = held;
     while (pile[0] && (pile[0].isAnswered || pile[0].startedAt <= this.answeredUpTo)) pile.shift();
@@ -106,6 +107,7 @@ export class Lane {
       held.shedAt = now;
       return false;
     }
+    passage.waitedIn = this;
     passage.isUnqueued = pile.length < FLOOR;
     // A probe takes the place of the oldest, so that a dependency which never answers cannot fill memory.
     if (isFull) pile.shift();
@@ -117,8 +119,4 @@ export class Lane {
   #answerableIn(ms: number, now: number): number {
     return (this.#recent.sum(0, now) * ms) / RATE_WINDOW_MS;
   }
-}
-
-function segmentsOf(path: string): string[] {
-  return path.toLowerCase().split('/').filter(Boolean);
 }

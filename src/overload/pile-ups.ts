@@ -5,27 +5,32 @@ const MIN_PILE = 10;
 const LOOK_MS = 50;
 /** Past this many, the oldest request is no longer watched. */
 const MAX_WATCHED = 10_000;
+/** A request whose caller has left is probably still in the dependency's queue, but nothing will say when it is out. */
+const ABANDONED_MS = 5000;
+/** Past this many places, the one that was first seen is forgotten. */
+const MAX_PLACES = 200;
 
 export interface Watched extends Passage {
   /** What has taken the request so far. Undefined while it is in middleware. */
   readonly route: object | undefined;
-  /** Set once the answer has begun, which is all that a stream has to show. */
-  readonly isAnswering: boolean;
+  /** Where that middleware is mounted, or else the path's first segment. */
+  readonly place: string;
   /** Set while the caller is still sending. That time is not the service's. */
   readonly isReceiving: boolean;
+  readonly hasCallerLeft: boolean;
 }
 
 /** Finds the routes whose handlers pile up on something slow, and holds each pile to what can be answered in time. */
 export class PileUps {
   /** Oldest first. */
   readonly #watched = new Set<Watched>();
-  readonly #lanes = new WeakMap<object, Lane>();
-  /** Every request passes through here, on a slow session store perhaps. */
-  readonly #inMiddleware = new Lane();
+  readonly #routes = new WeakMap<object, Lane>();
+  /** For middleware, which may be a handler itself, as a proxy is, or may wait for a session store. */
+  readonly #places = new Map<string, Lane>();
   readonly #held = new Set<Lane>();
   #nextLookAt = 0;
 
-  /** Whether a request may pass. If so, it is watched until `ended`. */
+  /** Whether a request may pass. If so, it is watched until it is answered or overtaken. */
   admits(request: Watched, now: number): boolean {
     if (this.#watched.size >= MIN_PILE && now >= this.#nextLookAt) this.#look(now);
     if (this.#held.size > 0) {
@@ -39,33 +44,50 @@ export class PileUps {
     return true;
   }
 
-  ended(request: Watched, now: number): void {
+  answered(request: Watched, status: number, now: number): void {
     this.#watched.delete(request);
-    if (!request.isAnswering) return;
     request.isAnswered = true;
-    const lane = this.#laneOf(request);
-    lane.answered(request, now);
-    if (lane !== this.#inMiddleware) this.#inMiddleware.answered(request, now);
+    const { waitedIn } = request;
+    const own = request.route || status < 400 ? this.#laneOf(request) : undefined;
+    own?.answered(request, status, now);
+    if (!waitedIn || waitedIn === own) return;
+    if (waitedIn.isRoute) waitedIn.spare(request);
+    else waitedIn.answered(request, status, now);
   }
 
   #look(now: number): void {
     this.#nextLookAt = now + LOOK_MS;
     const piles = new Map<Lane, Watched[]>();
-    for (const request of this.#watched) {
+    for (const request of [...this.#watched]) {
+      if (request.hasCallerLeft && (request.isReceiving || now - request.startedAt > ABANDONED_MS)) {
+        this.#watched.delete(request);
+        continue;
+      }
+      if (request.isReceiving) {
+        request.startedAt = now;
+        this.#watched.delete(request);
+        this.#watched.add(request);
+        continue;
+      }
       const lane = this.#laneOf(request);
-      const isOvertaken = request.startedAt <= lane.answeredUpTo;
-      if (isOvertaken) lane.overtaken++;
-      if (isOvertaken || request.isAnswering) this.#watched.delete(request);
-      else if (request.isReceiving) continue;
-      else if (piles.has(lane)) piles.get(lane)?.push(request);
+      request.waitedIn ??= lane;
+      if (request.startedAt <= lane.answeredUpTo) {
+        lane.overtaken++;
+        this.#watched.delete(request);
+      } else if (piles.has(lane)) piles.get(lane)?.push(request);
       else piles.set(lane, [request]);
     }
     for (const [lane, pile] of piles) if (pile.length >= MIN_PILE && lane.judge(pile, now)) this.#held.add(lane);
   }
 
-  #laneOf({ route }: Watched): Lane {
-    if (!route) return this.#inMiddleware;
-    const lane = this.#lanes.get(route);
-    return lane ?? (this.#lanes.set(route, new Lane()).get(route) as Lane);
+  #laneOf(request: Watched): Lane {
+    const { route } = request;
+    const known = route ? this.#routes.get(route) : this.#places.get(request.place);
+    if (known) return known;
+    const lane = new Lane(route !== undefined);
+    if (route) this.#routes.set(route, lane);
+    else this.#places.set(request.place, lane);
+    if (this.#places.size > MAX_PLACES) this.#places.delete(this.#places.keys().next().value as string);
+    return lane;
   }
 }

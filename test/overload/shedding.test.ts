@@ -1,7 +1,9 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { once } from 'node:events';
+import { get } from 'node:http';
 import express from 'express';
 import { expect, test, vi } from 'vitest';
-import { CpuGate } from '../../src/overload/cpu-gate.js';
+import { CpuGate, type Waiting } from '../../src/overload/cpu-gate.js';
 import { criticalTest } from '../../src/overload/critical.js';
 import { Overload } from '../../src/overload/overload.js';
 import { PileUps } from '../../src/overload/pile-ups.js';
@@ -98,4 +100,20 @@ test.each([
 
 test('a critical route that is no path stops start-up', () => {
   expect(() => manage({ config: { 'management.overload.critical': 'checkout' } })).toThrow('a path such as /checkout');
+});
+
+test('a caller that leaves while it waits is not served, and does not hold closing up', async () => {
+  const waiting: Waiting[] = [];
+  vi.spyOn(CpuGate.prototype, 'admits').mockReturnValue(false);
+  vi.spyOn(CpuGate.prototype, 'wait').mockImplementation((request) => void waiting.push(request));
+  const { url, app, server, management, logged } = await serve({ config: ON });
+  const handler = vi.fn();
+  app.get('/', handler);
+  const request = get(url).on('error', () => {});
+  const [, response] = await once(server, 'request');
+  request.destroy();
+  await once(response, 'close');
+  waiting[0]!.run();
+  await management.close();
+  expect([handler.mock.calls, (await logged()).includes('took over')]).toEqual([[], false]);
 });

@@ -85,3 +85,20 @@ test.each([
 ])('%j is refused', (options, message) => {
   expect(() => core().command('c', obey, options)).toThrow(message);
 });
+
+test('a cut does not outlast a quiet second', async () => {
+  const { command, clock, stats } = core();
+  const call = command('c', (ms: number) => new Promise((done) => clock.after(ms, done as () => void)), {
+    ...AUTO,
+    fallback: () => 0,
+  });
+  const burst = async (ms: number) => {
+    for (let n = 0; n < 40; n++) call(ms);
+    await clock.advance(ms + 1);
+    return stats('c').propertyValue_executionIsolationSemaphoreMaxConcurrentRequests;
+  };
+  const limits = [];
+  for (const ms of [20, 20, 20, 20, 300, 300, 300, 300]) limits.push(await burst(ms));
+  await clock.advance(1100);
+  expect([Math.min(...limits) < 40, await burst(20)]).toEqual([true, 100]);
+});

@@ -111,7 +111,7 @@ test('the environment outranks a file, and what cannot apply warns once and stop
   timelimiter.instances.a.timeoutDuration: 9s
   circuitbreaker.instances:
     a: { registerHealthIndicator: true, failureRateThreshold: half, recordExceptions: [a.B, a.C], baseConfig: missing }
-    b: { recordExceptions: [a.B], minimumNumberOfCalls: '\${NOT_SET}' }
+    b: { recordExceptions: [a.B], exponentialMaxWaitDurationInOpenState: 1s, minimumNumberOfCalls: '\${NOT_SET}' }
   bulkhead.instances: { a.maxWaitDuration: 10ms, b.maxWaitDuration: 0 }
   thread-pool-bulkhead.instances.a.coreThreadPoolSize: 1
 `;
@@ -121,6 +121,7 @@ test('the environment outranks a file, and what cannot apply warns once and stop
   expect((await logged()).match(/(?<=WARN .* : ).*/g)).toEqual([
     expect.stringMatching(/a.failureRateThreshold \(application.yml:4\) is ignored; expected a number from 0 to 100/),
     expect.stringMatching(/a.recordExceptions.* has no effect: .*isCallerError/),
+    expect.stringMatching(/exponentialMaxWaitDurationInOpenState .* has no effect/),
     expect.stringMatching(/NOT_SET.*it is ignored/),
     expect.stringMatching(/a.maxWaitDuration .* rejected at once/),
     expect.stringMatching(/coreThreadPoolSize .* use hystrix.threadpool/),

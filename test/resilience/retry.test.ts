@@ -101,12 +101,14 @@ test('no retry begins that totalMs leaves no time for', async () => {
 });
 
 test.each([true, false])('totalMs cuts the attempt under way short (timeouts on: %s)', async (isOn) => {
-  const { command, clock } = core({ 'hystrix.command.c.execution.timeout.enabled': isOn });
+  const { command, clock, stats } = core({ 'hystrix.command.c.execution.timeout.enabled': isOn });
   const [work, start] = [vi.fn(never), clock.now()];
-  const ended = outcome(command('c', work, { retry: { maxAttempts: 5, totalMs: 1500 } })()).then(({ name }) => [
-    name,
+  const ended = outcome(command('c', work, { retry: { maxAttempts: 5, totalMs: 1500 } })()).then(({ timeoutMs }) => [
+    timeoutMs,
     Math.floor(clock.now() - start),
   ]);
   await clock.advance(5000);
-  expect([await ended, (work.mock.lastCall as any)[1].signal.aborted]).toEqual([['CommandTimeoutError', 1500], true]);
+  expect([await ended, (work.mock.lastCall as any)[1].signal.aborted]).toEqual([[1500, 1500], true]);
+  // Only an attempt that had its full time counts against the circuit.
+  expect(stats('c').errorCount).toBe(1);
 });

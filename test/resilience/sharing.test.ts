@@ -65,3 +65,10 @@ test('past 10,000 keys under way, a call runs by itself', () => {
   for (const key of ['0', 'more', 'more']) call(key);
   expect(runs.length).toBe(10_002);
 });
+
+test('a second definition of the name joins the same runs', () => {
+  const { call, runs, command } = shared();
+  call('a');
+  command('c', () => runs.push({} as any), { shareKey: String })('a');
+  expect(runs.length).toBe(1);
+});

@@ -22,6 +22,7 @@ export interface Phase {
 
 export const SPREADS = {
   narrow: (random: () => number) => 0.8 + 0.4 * random(),
+  cached: (random: () => number) => (random() < 0.8 ? 0.1 : 4.6),
   exponential: (random: () => number) => -Math.log(random()),
 };
 

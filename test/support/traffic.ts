@@ -1,4 +1,3 @@
-import { EventEmitter } from 'node:events';
 import { vi } from 'vitest';
 import { Shedder } from '../../middleware/requests/shedding.js';
 import { Overload } from '../../src/overload/overload.js';
@@ -13,7 +12,7 @@ export interface Sent {
   tookMs: number;
 }
 
-export type Handler = (end: () => void, world: World) => void;
+export type Handler = (end: (status?: number) => void, world: World, request?: any) => void;
 
 /** The shedder in a simulated event loop: timers, then the requests that have come, then immediates. */
 export class World {
@@ -21,10 +20,10 @@ export class World {
   readonly random = seeded(1);
   readonly lines: string[] = [];
   readonly #shedder: Shedder;
-  readonly #ticks: (() => void)[] = [];
+  readonly ticks: (() => void)[] = [];
   #immediates: (() => void)[] = [];
 
-  /** @param handlers By the first segment of the path. One named `middleware` has no route until it ends. */
+  /** @param handlers By the first segment of the path. One named `middleware` has no route until it ends, one named `mounted` never has, and `*` takes the rest. */
   constructor(private readonly handlers: Record<string, Handler>) {
     const { settings } = settingsFrom({ config: { 'management.overload': { enabled: true, critical: '/critical' } } });
     const note = (line: string) => this.lines.push(line);
@@ -42,6 +41,7 @@ export class World {
     }
     sent.sort((a, b) => a.sentAt - b.sentAt);
     const spy = vi.spyOn(globalThis, 'setImmediate').mockImplementation((run: any): any => this.#immediates.push(run));
+    const ticking = vi.spyOn(process, 'nextTick').mockImplementation((run: any) => void this.ticks.push(run));
     for (let next = 0; clock.time < end || next < sent.length; clock.time += this.#immediates.length > 0 ? 0.2 : 1) {
       for (const timer of [...clock.timers].filter(({ at }) => at <= clock.time)) {
         clock.timers.delete(timer);
@@ -51,32 +51,32 @@ export class World {
         this.#task(() => this.#receive(sent[next++]!));
       for (const run of this.#immediates.splice(0)) this.#task(run);
     }
-    spy.mockRestore();
+    for (const each of [spy, ticking]) each.mockRestore();
     return sent;
   }
 
-  /** As in Node, a response closes once the code that ended it has returned. */
+  /** As in Node, what a callback has put off runs before the next callback. */
   #task(run: () => unknown) {
     run();
-    while (this.#ticks.length > 0) this.#ticks.shift()!();
+    while (this.ticks.length > 0) this.ticks.shift()!();
   }
 
   #receive(sent: Sent) {
-    const name = sent.path.split('/')[1]!;
-    const route = this.handlers[name];
-    const request: any = { method: 'GET', originalUrl: sent.path, complete: true };
-    const response: any = Object.assign(new EventEmitter(), {
-      writeHead: (status: number) => Object.assign(sent, { status }),
-      end: () => {
-        Object.assign(sent, { status: sent.status ?? 200, tookMs: this.clock.time - sent.sentAt });
-        request.route = route;
-        response.headersSent = true;
-        this.#ticks.push(() => response.emit('close'));
-      },
-    });
+    const [path = '', method = 'GET'] = sent.path.split(' ').reverse();
+    const name = path.split('/')[1]!;
+    const handler = this.handlers[`${method} ${name}`] ?? this.handlers[name] ?? this.handlers['*']!;
+    const request: any = { method, originalUrl: path, complete: true, headers: { 'content-length': '1' } };
+    const response: any = {
+      writeHead: (status: number) => Object.assign(sent, { status, tookMs: this.clock.time - sent.sentAt }),
+      end() {},
+    };
     this.#shedder.admit(request, response, () => {
-      if (name !== 'middleware') request.route = route;
-      this.handlers[name]!(response.end, this);
+      if (name !== 'middleware' && name !== 'mounted') request.route = handler;
+      const end = (status = 200) => {
+        if (name === 'middleware') request.route = handler;
+        response.writeHead(status);
+      };
+      handler(end, this, request);
     });
   }
 }

@@ -10,6 +10,8 @@ import type { CallOptions, CommandOptions, Work } from './options.js';
 
 /** Past this many keys under way at once, further calls run by themselves. */
 const MAX_SHARED_RUNS = 10_000;
+/** By the name's state, which a second definition of it shares. */
+const sharedRuns = new WeakMap<CommandState, Map<string, unknown>>();
 
 /** Where the work takes no input, neither does what is made of it. */
 export type Callable<Input, Result> = undefined extends Input
@@ -29,13 +31,15 @@ export function createCommand<Input, Output>(
   options: CommandOptions<Input, Output> = {},
 ): Command<Input, Output> {
   const behaviour = behaviourOf(name, work, options);
-  const state = registry.add(define(name, options));
+  const { shareKey, ...others } = options;
+  const state = registry.add(define(name, others));
   const cache = new RequestCache<Input, Output>(state, registry.request, options.cacheKey);
 
   const direct = (input: Input, call?: CallOptions): Promise<Output> => run(state, behaviour, input, call?.signal);
 
-  const { cacheKey, shareKey } = options;
-  const underWay = new Map<string, Cached<Output>>();
+  const { cacheKey } = options;
+  const underWay = (sharedRuns.get(state) ?? new Map()) as Map<string, Cached<Output>>;
+  if (shareKey) sharedRuns.set(state, underWay);
 
   /** Starts a call that others can join: under a key until it ends, and through the request's cache. */
   const startShared = (input: Input, key: string | undefined): Cached<Output> => {

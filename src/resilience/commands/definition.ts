@@ -18,7 +18,7 @@ export interface Definition {
 
 const OPTIONS = [
   ...['timeoutMs', 'maxConcurrent', 'group', 'pool', 'breaker', 'retry', 'rateLimit', 'maxConcurrentFallbacks'],
-  ...['isCallerError', 'fallback', 'lastGood', 'isFailure', 'cacheKey', 'shareKey', 'autoLimit'],
+  ...['isCallerError', 'fallback', 'lastGood', 'isFailure', 'cacheKey', 'autoLimit'],
 ];
 
 /** Forcing a circuit is for operators, so not every setting of a breaker is an option. */

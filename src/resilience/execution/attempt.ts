@@ -38,6 +38,8 @@ export class Attempt<Output> implements Deadline, Waiter {
   context: LazySignal | undefined;
   #ticket: Ticket = REFUSED;
   #hasPermit = false;
+  /** The time for all attempts, if that is what ends this one. */
+  #totalMs: number | undefined;
   #startedAt = 0;
   /** A stream is as slow as its longest wait for an item. Time that its reader takes is not the dependency's. */
   #longestWaitMs = 0;
@@ -59,6 +61,7 @@ export class Attempt<Output> implements Deadline, Waiter {
     const { pool } = command;
     const isCutShort = leftMs !== undefined && leftMs < (command.deadlines?.timeoutMs ?? Infinity);
     const deadlines = isCutShort ? new Deadlines(command.runtime.clock, leftMs) : command.deadlines;
+    if (isCutShort) this.#totalMs = command.retry?.config.totalMs;
     this.#startedAt = now;
     const isWithinRate = command.rateLimiter?.hasToken(now) ?? true;
     this.#ticket = command.breaker.admit(now, deadlines !== undefined, isWithinRate);
@@ -89,7 +92,7 @@ export class Attempt<Output> implements Deadline, Waiter {
 
   expire(now: number): void {
     this.#caller?.runInAsyncScope(() => {
-      const error = new CommandTimeoutError(this.command.name, this.#deadlines?.timeoutMs ?? 0);
+      const error = new CommandTimeoutError(this.command.name, this.#totalMs ?? this.#deadlines?.timeoutMs ?? 0);
       this.decide('timeout', now);
       if (this.context && this.command.config.abortOnTimeout) LazySignal.abort(this.context, error);
       this.owner.failed('timeout', error, now);
@@ -103,10 +106,10 @@ export class Attempt<Output> implements Deadline, Waiter {
 
   /** A stream has produced an item, and waits for its reader. That is all that a trial has to show. */
   pause(now: number): void {
-    const { breaker, retry, deadlines } = this.command;
+    const { breaker, deadlines } = this.command;
     this.#deadlines?.remove(this);
     // Attempts end with the first item, and so does the time for them.
-    if (retry?.config.totalMs !== undefined) this.#deadlines = deadlines;
+    if (this.#totalMs !== undefined) [this.#deadlines, this.#totalMs] = [deadlines, undefined];
     this.#longestWaitMs = this.#slowness(now);
     this.#isPaused = true;
     if (breaker.isTrial(this.#ticket)) breaker.record(this.#ticket, false, now - this.#startedAt, now);
@@ -126,7 +129,10 @@ export class Attempt<Output> implements Deadline, Waiter {
     if (!this.context) this.#pool?.abandon(this);
     this.owner.count(COUNT[outcome], now);
     // A limit that holds back most calls is doing its job, and an open circuit would stop the others too.
-    const failed = autoLimit && !this.context ? undefined : IS_FAILURE[outcome];
+    const isHeldBack = autoLimit && !this.context;
+    // Nor is the dependency to blame if earlier attempts have left this one too little time.
+    const wasRushed = outcome === 'timeout' && Number(this.#deadlines?.timeoutMs) < Number(this.#totalMs);
+    const failed = isHeldBack || wasRushed ? undefined : IS_FAILURE[outcome];
     if (failed !== undefined) autoLimit?.record(outcome, this.#slowness(now), now);
     if (failed === undefined) breaker.release(this.#ticket);
     else breaker.record(this.#ticket, failed, this.#slowness(now), now);

@@ -15,6 +15,8 @@ const ROUNDS_BETWEEN_PROBES = 40;
 /** It is measured sooner if small cuts do not help. */
 const MAX_SHRINKS_IN_A_ROW = 4;
 
+/** After this long with no call, a cut says nothing of the dependency, and rare calls would take hours to undo it. */
+const STALE_MS = 1000;
 /** The cost of a success where there has been none. */
 const NEVER = Number.POSITIVE_INFINITY;
 
@@ -41,6 +43,7 @@ export class AutoLimit {
   #brink = 0;
   #roundsToProbe = 0;
   #shrinksInARow = 0;
+  #recordedAt = 0;
   /** One bad round may have been a pause of our own. */
   #wasStrained = false;
   /** Until the first descent, the unloaded cost may be that of a dependency which was loaded from the start. */
@@ -59,13 +62,15 @@ export class AutoLimit {
   }
 
   record(outcome: CallOutcome, latencyMs: number, now: number): void {
+    if (now - latencyMs - this.#recordedAt > STALE_MS) this.#rest();
+    this.#recordedAt = now;
     this.#round ??= new Round(now);
     const round = this.#round;
     if (now < round.startsAt) return;
     round.add(outcome, latencyMs, this.permits.taken);
     const tooMuch = this.#unloaded * TOO_MUCH + SLACK_MS;
     const isStrained = !this.#descent && round.isAbove(tooMuch);
-    if (!isStrained && !round.isComplete(now)) return;
+    if (!isStrained && !round.isComplete(now, this.permits.taken)) return;
 
     if (this.#descent) this.#set(this.#descend(this.#descent, round));
     else if (!isStrained) this.#set(this.#adjust(round));
@@ -73,6 +78,11 @@ export class AutoLimit {
     this.#wasStrained = isStrained;
     // The calls that were let in under the old limit have to end first.
     this.#round = new Round(now + round.latencyMs * (this.#descent ? 2 : 1));
+  }
+
+  #rest(): void {
+    [this.#round, this.#descent, this.#wasStrained, this.#brink] = [undefined, undefined, false, 0];
+    this.#set(Math.max(this.#limit, RESTING_LIMIT));
   }
 
   #adjust(round: Round): number {

@@ -49,10 +49,12 @@ export class Round {
     return this.cost * (1 + this.#doubt) < cost;
   }
 
-  /** Quick calls end first, so a round also has to last for some slow ones. */
-  isComplete(now: number): boolean {
-    if (this.#calls < MIN_CALLS || now - this.startsAt < 2 * this.latencyMs) return false;
-    return this.#calls >= MAX_CALLS || this.#doubt <= PRECISION;
+  /** Quick calls end first, so a round has to last for some slow ones, and until it explains those that are under way. */
+  isComplete(now: number, underWay: number): boolean {
+    const lastedMs = now - this.startsAt;
+    if (this.#calls < MIN_CALLS || lastedMs < 2 * this.latencyMs) return false;
+    const isExplained = underWay <= 2 + (3 * this.#sum) / lastedMs;
+    return this.#calls >= MAX_CALLS || (isExplained && this.#doubt <= PRECISION);
   }
 
   /** Two standard errors of the cost, as a share of it. */

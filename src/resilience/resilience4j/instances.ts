@@ -68,7 +68,7 @@ export class Instances {
     const [, module, kind, rest = ''] = KEY.exec(id) ?? [];
     const types: Record<string, ValueType<unknown>> = module ? PROPERTIES[module as Module] : {};
     const [property] = Object.keys(types)
-      .filter((each) => rest.endsWith(squashed(each)))
+      .filter((each) => rest.endsWith(squashed(each)) && !LONGER.test(rest))
       .sort((a, b) => b.length - a.length);
     const name = property ? rest.slice(0, -property.length) : nameIn(entry.key);
     const group = `${module} ${kind === 'configs' ? kind : 'instances'} ${name}`;
@@ -103,6 +103,9 @@ export class Instances {
     if (!this.#warnings.has(kind)) this.#warnings.set(kind, `${key} (${origin}) ${problem}`);
   }
 }
+
+/** Properties that have no counterpart, and end as one does that has. */
+const LONGER = /(exponentialmaxwaitdurationinopenstate|failaftermaxattempts)$/;
 
 /** `backends` is the older word for `instances`. */
 const KEY = new RegExp(`^(${Object.keys(PROPERTIES).join('|')})(instances|backends|configs)(.+)$`);
