@@ -85,8 +85,8 @@ export class Lane {
   }
 
   /** For a request that looked like this route's, and was another's. */
-  spare(passage: Passage): void {
-    this.#held?.pattern.spare(passage);
+  spare(request: Addressed): void {
+    this.#held?.pattern.spare(request);
   }
 
   isHeld(now: number): boolean {

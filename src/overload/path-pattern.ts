@@ -1,5 +1,5 @@
 /** Past this many, further paths that have proved to be another route's are still taken for this one's. */
-const MAX_SPARED = 100;
+export const MAX_SPARED = 100;
 
 export interface Addressed {
   readonly method: string;

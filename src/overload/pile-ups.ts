@@ -1,4 +1,6 @@
+import { Ring } from '../support/ring.js';
 import { Lane, type Passage } from './lane.js';
+import { type Addressed, MAX_SPARED } from './path-pattern.js';
 
 /** Fewer requests than this are no pile, however slow. */
 const MIN_PILE = 10;
@@ -27,6 +29,8 @@ export class PileUps {
   readonly #routes = new WeakMap<object, Lane>();
   /** For middleware, which may be a handler itself, as a proxy is, or may wait for a session store. */
   readonly #places = new Map<string, Lane>();
+  /** The first request of each route, which shows that its path is no other route's. */
+  readonly #firsts = new Ring<Addressed & { readonly lane: Lane }>(MAX_SPARED);
   readonly #held = new Set<Lane>();
   #nextLookAt = 0;
 
@@ -77,7 +81,11 @@ export class PileUps {
       } else if (piles.has(lane)) piles.get(lane)?.push(request);
       else piles.set(lane, [request]);
     }
-    for (const [lane, pile] of piles) if (pile.length >= MIN_PILE && lane.judge(pile, now)) this.#held.add(lane);
+    for (const [lane, pile] of piles) {
+      if (pile.length < MIN_PILE || !lane.judge(pile, now)) continue;
+      this.#held.add(lane);
+      if (lane.isRoute) for (const first of this.#firsts.toArray()) if (first.lane !== lane) lane.spare(first);
+    }
   }
 
   #laneOf(request: Watched): Lane {
@@ -85,8 +93,10 @@ export class PileUps {
     const known = route ? this.#routes.get(route) : this.#places.get(request.place);
     if (known) return known;
     const lane = new Lane(route !== undefined);
-    if (route) this.#routes.set(route, lane);
-    else this.#places.set(request.place, lane);
+    if (route) {
+      this.#routes.set(route, lane);
+      this.#firsts.add({ lane, method: request.method, path: request.path });
+    } else this.#places.set(request.place, lane);
     if (this.#places.size > MAX_PLACES) this.#places.delete(this.#places.keys().next().value as string);
     return lane;
   }

@@ -76,7 +76,6 @@ test.each([
   ['*', '/:id/page', '/quick/page'],
 ])('only the route that piles up is shed: %s', (name, slow, other) => {
   const world = new World({ [name]: pool(10, () => 100), quick });
-  world.offer({ [slow]: 300, [other]: 50 }, 2);
   const sent = world.offer({ [slow]: 300, [other]: 50 }, 3);
   expect([shed(sent) > 400, shed(to(sent, other.replace(':id', '')))]).toEqual([true, 0]);
 });

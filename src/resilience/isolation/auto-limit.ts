@@ -15,6 +15,7 @@ const ROUNDS_BETWEEN_PROBES = 40;
 /** It is measured sooner if small cuts do not help. */
 const MAX_SHRINKS_IN_A_ROW = 4;
 
+const MAX_STEP_MS = 1500;
 /** After this long with no call, a cut says nothing of the dependency, and rare calls would take hours to undo it. */
 const STALE_MS = 1000;
 /** The cost of a success where there has been none. */
@@ -70,7 +71,9 @@ export class AutoLimit {
     round.add(outcome, latencyMs, this.permits.taken);
     const tooMuch = this.#unloaded * TOO_MUCH + SLACK_MS;
     const isStrained = !this.#descent && round.isAbove(tooMuch);
-    if (!isStrained && !round.isComplete(now, this.permits.taken)) return;
+    // Calls are being turned away during a descent, so there a rough answer soon is better than a precise one.
+    const isOverdue = this.#descent && round.hasLasted(now, MAX_STEP_MS);
+    if (!isStrained && !isOverdue && !round.isComplete(now, this.permits.taken)) return;
 
     if (this.#descent) this.#set(this.#descend(this.#descent, round));
     else if (!isStrained) this.#set(this.#adjust(round));

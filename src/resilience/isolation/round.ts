@@ -49,11 +49,15 @@ export class Round {
     return this.cost * (1 + this.#doubt) < cost;
   }
 
-  /** Quick calls end first, so a round has to last for some slow ones, and until it explains those that are under way. */
+  /** Quick calls end first, so a round always has to last for some slow ones. */
+  hasLasted(now: number, ms: number): boolean {
+    return this.#calls >= MIN_CALLS && now - this.startsAt >= Math.max(ms, 2 * this.latencyMs);
+  }
+
+  /** Once it is precise, and its latency explains the number of calls that are under way. */
   isComplete(now: number, underWay: number): boolean {
-    const lastedMs = now - this.startsAt;
-    if (this.#calls < MIN_CALLS || lastedMs < 2 * this.latencyMs) return false;
-    const isExplained = underWay <= 2 + (3 * this.#sum) / lastedMs;
+    if (!this.hasLasted(now, 0)) return false;
+    const isExplained = underWay <= 2 + (3 * this.#sum) / (now - this.startsAt);
     return this.#calls >= MAX_CALLS || (isExplained && this.#doubt <= PRECISION);
   }
 
