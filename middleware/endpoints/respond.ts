@@ -3,7 +3,7 @@ import { ReadStream } from 'node:fs';
 import { type ServerResponse, STATUS_CODES } from 'node:http';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { ReadableStream } from 'node:stream/web';
+import type { ReadableStream } from 'node:stream/web';
 import { type EndpointError, Reply } from '../../actuators/support/endpoint.js';
 
 /** Admin rewrites what it gets as `application/json`, taking it for Spring Boot 1. So this is sent whatever is asked. */
@@ -12,7 +12,9 @@ const ACTUATOR_JSON = 'application/vnd.spring-boot.actuator.v3+json';
 /** Sends what a handler returned. */
 export async function respond(response: ServerResponse, result: unknown): Promise<void> {
   const { status, body: given, headers } = result instanceof Reply ? result : replyOf(result);
-  const body = given instanceof ReadableStream ? Readable.fromWeb(given) : given;
+  // By its tag, because the class is slow to load.
+  const isWebStream = Object(given)[Symbol.toStringTag] === 'ReadableStream';
+  const body = isWebStream ? Readable.fromWeb(given as ReadableStream) : given;
   // A file that cannot be opened must fail while an error can still be sent.
   if (body instanceof ReadStream && body.pending) await once(body, 'ready');
   const isRaw = typeof body === 'string' || body instanceof Uint8Array || body instanceof Readable;

@@ -23,6 +23,9 @@ const NEAR_MISS = 2;
 /** A key that is further than this from all of ours is another library's, and a suggestion would mislead. */
 const MISSPELT = 3;
 
+/** That of the shortest prefix, `info`. */
+const START_LENGTH = 4;
+
 const namesBySnapshot = new WeakMap<Snapshot, Map<Section, Map<string, Entry>>>();
 
 /**
@@ -32,16 +35,24 @@ const namesBySnapshot = new WeakMap<Snapshot, Map<Section, Map<string, Entry>>>(
  */
 export function validate(snapshot: Snapshot, sections: readonly Section[], unused: ReadonlySet<Section>): string[] {
   const declared = sections.flatMap((section) => allKeysOf(section).map((each) => ({ section, ...each })));
+  // Most of the environment is nobody's setting, and is told from ours by its first letters.
+  const byStart = new Map<string, ((typeof declared)[number] & { head: string })[]>();
+  for (const each of declared) {
+    const head = squashed(each.key.split('*', 1)[0] ?? '');
+    const start = head.slice(0, START_LENGTH);
+    if (!byStart.has(start)) byStart.set(start, []);
+    byStart.get(start)?.push({ ...each, head });
+  }
   const names = new Map(sections.map((section) => [section, new Map<string, Entry>()]));
   const warnings: string[] = [];
   const advised = new Set<string>();
 
   for (const source of snapshot.sources) {
-    const heads = declared.map(({ key }) => source.idOf(key.split('*', 1)[0] ?? ''));
     for (const entry of source.entries.filter(({ isServiceLink }) => !isServiceLink)) {
       const id = source.idOf(entry.key);
-      const matches = declared
-        .filter(({ key }, index) => id.startsWith(heads[index] as string) && !(key.includes('*') && isHarmless(entry)))
+      const flat = squashed(entry.key);
+      const matches = (byStart.get(flat.slice(0, START_LENGTH)) ?? [])
+        .filter(({ key, head }) => flat.startsWith(head) && !(key.includes('*') && isHarmless(entry)))
         .flatMap(({ section, key, isList }) => {
           const match = matcherFor(key, source).exec(id);
           return match ? { section, isList, name: match[1] ?? '' } : [];

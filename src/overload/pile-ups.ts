@@ -24,8 +24,8 @@ export interface Watched extends Passage {
 
 /** Finds the routes whose handlers pile up on something slow, and holds each pile to what can be answered in time. */
 export class PileUps {
-  /** Oldest first. */
-  readonly #watched = new Set<Watched>();
+  /** Oldest first. One that has been answered stays until it is at an end, which costs far less than a set would. */
+  #watched: Watched[] = [];
   readonly #routes = new WeakMap<object, Lane>();
   /** For middleware, which may be a handler itself, as a proxy is, or may wait for a session store. */
   readonly #places = new Map<string, Lane>();
@@ -36,21 +36,22 @@ export class PileUps {
 
   /** Whether a request may pass. If so, it is watched until it is answered or overtaken. */
   admits(request: Watched, now: number): boolean {
-    if (this.#watched.size >= MIN_PILE && now >= this.#nextLookAt) this.#look(now);
+    if (this.#watched.length >= MIN_PILE && now >= this.#nextLookAt) this.#look(now);
     if (this.#held.size > 0) {
       for (const lane of this.#held) {
         if (!lane.isHeld(now)) this.#held.delete(lane);
         else if (!lane.admits(request, now)) return false;
       }
     }
-    if (this.#watched.size >= MAX_WATCHED) this.#watched.delete(this.#watched.values().next().value as Watched);
-    this.#watched.add(request);
+    if (this.#watched.push(request) > MAX_WATCHED) this.#watched.shift();
     return true;
   }
 
   answered(request: Watched, status: number, now: number): void {
-    this.#watched.delete(request);
+    const watched = this.#watched;
     request.isAnswered = true;
+    if (watched.at(-1) === request) watched.pop();
+    else while (watched[0]?.isAnswered) watched.shift();
     const { waitedIn } = request;
     const own = request.route || status < 400 ? this.#laneOf(request) : undefined;
     own?.answered(request, status, now);
@@ -62,25 +63,24 @@ export class PileUps {
   #look(now: number): void {
     this.#nextLookAt = now + LOOK_MS;
     const piles = new Map<Lane, Watched[]>();
-    for (const request of [...this.#watched]) {
-      if (request.hasCallerLeft && (request.isReceiving || now - request.startedAt > ABANDONED_MS)) {
-        this.#watched.delete(request);
-        continue;
-      }
+    const [waiting, receiving]: [Watched[], Watched[]] = [[], []];
+    for (const request of this.#watched) {
+      if (request.isAnswered) continue;
+      if (request.hasCallerLeft && (request.isReceiving || now - request.startedAt > ABANDONED_MS)) continue;
       if (request.isReceiving) {
         request.startedAt = now;
-        this.#watched.delete(request);
-        this.#watched.add(request);
+        receiving.push(request);
         continue;
       }
       const lane = this.#laneOf(request);
       request.waitedIn ??= lane;
-      if (request.startedAt <= lane.answeredUpTo) {
-        lane.overtaken++;
-        this.#watched.delete(request);
-      } else if (piles.has(lane)) piles.get(lane)?.push(request);
-      else piles.set(lane, [request]);
+      if (request.startedAt <= lane.answeredUpTo) lane.overtaken++;
+      else {
+        waiting.push(request);
+        if (!piles.get(lane)?.push(request)) piles.set(lane, [request]);
+      }
     }
+    this.#watched = [...waiting, ...receiving];
     for (const [lane, pile] of piles) {
       if (pile.length < MIN_PILE || !lane.judge(pile, now)) continue;
       this.#held.add(lane);

@@ -1,11 +1,11 @@
 import { once } from 'node:events';
 import { request as httpRequest, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
-import { request as httpsRequest } from 'node:https';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { HttpProxyAgent } from 'http-proxy-agent';
 import { HttpsProxyAgent } from 'https-proxy-agent';
 import { readUpTo } from './bounded-read.js';
+import { lazy } from './lazy.js';
 
 /** After unzipping. Ten thousand instances take about a sixth of it. */
 export const MAX_ANSWER_BYTES = 64 * 2 ** 20;
@@ -49,7 +49,7 @@ export async function send(call: Call): Promise<Answer> {
   try {
     const isSecure = /^https:/i.test(url);
     const proxyOptions = { headers: proxy?.headers, signal };
-    const request = (isSecure ? httpsRequest : httpRequest)(url, {
+    const request = (isSecure ? lazy.https().request : httpRequest)(url, {
       method,
       headers: { accept: 'application/json', ...(body && { 'content-type': 'application/json' }), ...call.headers },
       agent: proxy ? new (isSecure ? HttpsProxyAgent : HttpProxyAgent)(proxy.url, proxyOptions) : false,

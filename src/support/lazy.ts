@@ -8,6 +8,7 @@ if (!('performance' in globalThis)) Reflect.set(globalThis, 'performance', perfo
  * one form that is synchronous, that bundlers follow, and that Jest understands. The package is built as CommonJS.
  */
 export const lazy = {
+  https: (): typeof import('node:https') => require('node:https'),
   yaml: (): typeof import('yaml') => require('yaml'),
   jsonc: (): typeof import('jsonc-parser') => require('jsonc-parser'),
   glob: (): typeof import('tinyglobby') => require('tinyglobby'),

@@ -1,5 +1,4 @@
 import { request as httpRequest } from 'node:http';
-import { request as httpsRequest } from 'node:https';
 import { finished } from 'node:stream/promises';
 import type { core, tracing } from '@opentelemetry/sdk-node';
 import type { Clock } from '../support/clock.js';
@@ -27,7 +26,7 @@ export function zipkinExporter(clock: Clock, endpoint = 'http://localhost:9411/a
 function post(clock: Clock, { url, headers }: ReturnType<typeof splitCredentials>, body: string): Promise<void> {
   return new Promise((resolve, reject) => {
     const options = { method: 'POST', headers: { ...headers, 'content-type': 'application/json' } };
-    const request = (url.startsWith('https:') ? httpsRequest : httpRequest)(url, options, (response) => {
+    const request = (url.startsWith('https:') ? lazy.https().request : httpRequest)(url, options, (response) => {
       const { statusCode = 0 } = response;
       if (statusCode >= 400) reject(new Error(`it answered ${statusCode}`));
       finished(response.resume()).then(resolve, reject);
