@@ -32,3 +32,8 @@ export async function openClient(port) {
     },
   };
 }
+
+/** The microseconds of CPU that a server has used so far. */
+export async function cpuOf(child) {
+  return (await Promise.all([once(child, 'message'), child.send('cpu')]))[0][0];
+}

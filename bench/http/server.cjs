@@ -7,15 +7,15 @@ const file = join(folder, `${name}.log`);
 const lookUp = async (sku) => ({ sku, price: 12.5 });
 const fallback = () => ({ price: null });
 
-function steelcap(endpoint, isShedding) {
+function steelcap(endpoint) {
   const management = require('steelcap').createManagement({
+    root: folder,
     config: {
       logging: { 'console.enabled': false, format: 'json', file: { name: file, 'max-size': '1GB' } },
       management: {
         'endpoints.web.exposure.include': '*',
         'security.token': 'a-token',
         'zipkin.tracing.endpoint': endpoint,
-        'overload.enabled': isShedding,
       },
     },
   });
@@ -66,7 +66,6 @@ const contenders = {
   context,
   steelcap,
   peers,
-  shedding: () => steelcap(undefined, true),
   exporting: () => steelcap(zipkin),
   stock,
 };

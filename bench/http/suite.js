@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { launch, median, ROUNDS, reply, scratchFolder, show, target } from '../harness.js';
-import { openClient } from './client.js';
+import { cpuOf, openClient } from './client.js';
 
 const [WARM_UP, PER_ROUND] = [16_000, 3200];
 const folder = scratchFolder();
@@ -26,7 +26,7 @@ async function race(route, names) {
       folder,
       `http://127.0.0.1:${sink.address().port}/${name}`,
     ]);
-    const cpu = async () => (await Promise.all([once(child, 'message'), child.send('cpu')]))[0][0];
+    const cpu = () => cpuOf(child);
     const client = await openClient(await reply(child));
     await client.send(`/${route}/A-1001`, WARM_UP);
     servers.push({ name, child, client, cpu, last: await cpu() });
@@ -64,11 +64,10 @@ function checkWork(name, requests) {
     throw new Error(`${name} has ${lines} lines and ${spans} spans for ${requests} requests`);
 }
 
-const plain = await race('plain', ['bare', 'bare again', 'context', 'steelcap', 'shedding']);
+const plain = await race('plain', ['bare', 'bare again', 'context', 'steelcap']);
 console.log(`  noise  bare over bare: ${plain('bare again', 'bare').toFixed(2)}`);
 console.log(`  floor  an empty context over bare: ${plain('context', 'bare').toFixed(2)}`);
 target('Steelcap over bare Express', plain('steelcap', 'bare'), { atLeast: 0.92 });
-target('with shedding on and idle, over off', plain('shedding', 'steelcap'), { atLeast: 0.98 });
 
 const working = await race('working', ['bare', 'steelcap', 'peers', 'exporting', 'stock']);
 console.log(`         Steelcap over bare Express: ${working('steelcap', 'bare').toFixed(2)}`);

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { launch, reply, show, target } from '../harness.js';
+import { idleRatio } from './idle.js';
 import { offer, openProxy } from './load.js';
 
 const [CAPACITY, PATIENCE_MS, SECONDS] = [100, 1000, 10];
@@ -56,3 +57,6 @@ for (const [title, route, connections] of SCENARIOS) {
   target('shed at 70% of capacity, with a pause', shedWhileCalm, { atMost: 0 });
   target('ms to recover', recoveryMs, { atMost: 2000 });
 }
+
+console.log('\nThe plain route, with nothing to shed');
+target('throughput with shedding on, over off', await idleRatio(), { atLeast: 0.98 });
