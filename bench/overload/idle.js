@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { launch, median, ROUNDS, reply, scratchFolder } from '../harness.js';
 import { cpuOf, openClient } from '../http/client.js';
 
-const PER_TURN = 1600;
+const PER_TURN = 960;
 
 /** The throughput with it on, over that with it off. */
 export async function idleRatio() {
@@ -25,7 +25,7 @@ export async function idleRatio() {
 
   for (const isOn of [true, false, true]) await turn(isOn, 16_000);
   const ratios = [];
-  while (ratios.length < ROUNDS * 25) {
+  while (ratios.length < ROUNDS * 50) {
     const isOnFirst = ratios.length % 2 === 0;
     const ratio = (await turn(isOnFirst, PER_TURN)) / (await turn(!isOnFirst, PER_TURN));
     ratios.push(isOnFirst ? 1 / ratio : ratio);

@@ -2,8 +2,10 @@ import type { Clock } from '../support/clock.js';
 
 /** Requests are let in for this long at a stretch. Then the event loop gets to look at its sockets again. */
 const SLICE_MS = 70;
-/** A stretch as short as this was no strain, and ends with its turn of the event loop. */
+/** A stretch that took no longer than this for each request was no strain, and ends with its turn of the event loop. */
 const BRIEF_MS = 1;
+/** Watching a turn costs something, so after a stretch with no strain the loop is left alone for this long. */
+const UNWATCHED_MS = 10;
 /** How long a request may wait: enough for a burst or a pause, and much less once that has proved too little. */
 const [CALM_WAIT_MS, SHEDDING_WAIT_MS] = [500, 100];
 const SHEDDING_MEMORY_MS = 1000;
@@ -36,6 +38,8 @@ export class CpuGate {
   #shedAt = Number.NEGATIVE_INFINITY;
   #isWatching = false;
   #stretchStartedAt = 0;
+  #unwatchedUntil = 0;
+  #letIn = 0;
   #quietTurns = 0;
   #sliceEndsAt: number | undefined;
   #lastAnswerAt: number | undefined;
@@ -52,6 +56,7 @@ export class CpuGate {
 
   /** Whether a request may run at once. If not, it must `wait`. */
   admits(now: number): boolean {
+    if (now < this.#unwatchedUntil) return true;
     this.#watch(now);
     this.#quietTurns = 0;
     return this.#waiting.length === 0 && now - this.#stretchStartedAt < SLICE_MS && this.#book(now);
@@ -63,9 +68,10 @@ export class CpuGate {
   }
 
   answered(tookMs: number, now: number): void {
-    this.#watch(now);
     // A request cannot have cost more than it took.
     if (tookMs < this.#cost.ms) this.#cost.ms -= (this.#cost.ms - tookMs) / 4;
+    if (now < this.#unwatchedUntil) return;
+    this.#watch(now);
     if (this.#lastAnswerAt !== undefined) {
       const [gaps, gapMs] = [this.#gaps, now - this.#lastAnswerAt];
       gaps.count++;
@@ -80,6 +86,7 @@ export class CpuGate {
 
   #book(now: number): boolean {
     if (this.#bookedUntil - now >= SLICE_MS) return false;
+    this.#letIn++;
     const { ms, seenAt } = this.#cost;
     if (ms > 0) this.#bookedUntil = Math.max(this.#bookedUntil, now) + ms / 2 ** ((now - seenAt) / COST_HALF_LIFE_MS);
     return true;
@@ -89,6 +96,7 @@ export class CpuGate {
     if (this.#isWatching) return;
     this.#isWatching = true;
     this.#stretchStartedAt = now;
+    this.#letIn = 0;
     this.loop.afterTurn(this.#turnEnded);
   }
 
@@ -101,10 +109,12 @@ export class CpuGate {
 
     // Node accepts one connection in a turn and reads it in the next, so only two quiet turns show that none is left.
     const lastedMs = now - this.#stretchStartedAt;
-    if (lastedMs > BRIEF_MS && lastedMs < 2 * SLICE_MS && this.#quietTurns++ < 2) this.loop.afterTurn(this.#turnEnded);
+    const isStrained = this.#waiting.length > 0 || lastedMs > BRIEF_MS * Math.max(1, this.#letIn);
+    if (isStrained && lastedMs < 2 * SLICE_MS && this.#quietTurns++ < 2) this.loop.afterTurn(this.#turnEnded);
     else {
       this.#isWatching = false;
       if (this.#waiting.length > 0) this.#serve(now);
+      else if (!isStrained && this.#bookedUntil <= now) this.#unwatchedUntil = now + UNWATCHED_MS;
     }
   };
 

@@ -67,7 +67,8 @@ test("a request that has waited keeps its body, its trace and the application's 
   vi.spyOn(CpuGate.prototype, 'wait');
   const { admits } = CpuGate.prototype;
   vi.spyOn(CpuGate.prototype, 'admits').mockImplementation(function (this: CpuGate, now) {
-    return admits.call(this, now) && false;
+    // So late that the gate is sure to be watching, and will serve what waits.
+    return admits.call(this, now + 1000) && false;
   });
   const own = new AsyncLocalStorage();
   const { stranger } = await serve({ config: ON }, (app, management) => {
