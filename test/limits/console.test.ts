@@ -1,8 +1,8 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Client } from '../../console/data/client.js';
+import { historyReader } from '../../console/data/history.js';
 import { tailReader } from '../../console/data/log-tail.js';
 import { useStream } from '../../console/data/use-stream.js';
-import { vitalsReader } from '../../console/data/vitals.js';
 import { Loggers } from '../../console/views/loggers.js';
 import { numbers } from '../support/logs.js';
 import { peer } from '../support/service.js';
@@ -31,10 +31,14 @@ test('the log starts with its last MiB, and keeps 100,000 lines', async () => {
   expect([lines.length, lines[0]?.message]).toEqual([100_000, '2']);
 });
 
-test('the overview keeps 150 readings', async () => {
-  const read = vitalsReader({ get: async () => ({ names: [] }) } as any);
-  for (const _ of numbers(150)) await read();
-  expect(await read()).toHaveLength(150);
+test('the overview keeps an hour of readings, and asks only for newer ones', async () => {
+  let minute = 0;
+  const getOwn = vi.fn(async () => ({ vitals: [{ date: ++minute * 60_000 }] }));
+  const read = historyReader({ getOwn } as any);
+  for (const _ of numbers(70)) await read();
+  const { vitals } = await read();
+  expect(getOwn).toHaveBeenLastCalledWith(`/history?since=${70 * 60_000}`);
+  expect([vitals.length, vitals[0]?.date]).toEqual([60, 12 * 60_000]);
 });
 
 test("a circuit's chart keeps 60 rates, and a stream that is silent for 5 seconds counts as broken", async () => {
