@@ -42,6 +42,7 @@ export class HttpClientMetrics {
       'undici:request:error': ({ request }: FetchMessage) => this.#end(request, 0),
       'http.client.request.start': ({ request }: HttpMessage) => {
         this.#begin(request, request.method, request.host);
+        if (!this.#underWay.has(request)) return;
         // An upgrade has an answer, which the channel does not tell of.
         request.once('close', () => this.#end(request, Reflect.get(request, 'res')?.statusCode ?? 0));
       },

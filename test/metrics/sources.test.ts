@@ -213,3 +213,21 @@ test("another worker serves a registry's series whole, apart from ours, and coun
   const { body } = await second.operator.get('/actuator/metrics/jobs?tag=worker:ended');
   expect(body.measurements).toEqual([{ statistic: 'COUNT', value: 4 }]);
 });
+
+test('of a dozen services, only the one that counts a call listens to it', async () => {
+  const down = await peer();
+  await down.stop();
+  const call = async () => {
+    let listeners = 0;
+    const request = get(down.url).on('error', () => {
+      listeners = request.listenerCount('close');
+    });
+    await new Promise((closed) => request.once('close', closed));
+    return listeners;
+  };
+  const alone = await call();
+  const services = await Promise.all(numbers(12).map(() => start()));
+  expect(await call()).toBe(alone + 1);
+  const counted = await Promise.all(services.map(({ samples }) => samples('http_client_requests_seconds_count')));
+  expect(counted.flat()).toEqual([expect.stringMatching(/IO_ERROR.* 1$/)]);
+});
