@@ -170,7 +170,7 @@ describe.each(adminVersions)('Spring Boot Admin %s', (version) => {
 
     it("lists the application's routes and the endpoints' in Mappings", async () => {
       await open('mappings');
-      await panelText(SERVICE).toContain('express /fortunes/random Method GET');
+      await panelText(SERVICE).toMatch(/express .*\/fortunes\/random Method GET .*actuator \/actuator\/health/);
       await panelText(SERVICE).toContain('/actuator/mode/{mode} Method POST Handler mode');
       await inspect('mappings');
     });
