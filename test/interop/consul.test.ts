@@ -1,4 +1,4 @@
-// These run against a stand-in, or against a real agent on this machine: TEST_CONSUL_URL, and TEST_CONSUL_TOKEN if it has ACLs.
+// These run against the agent at TEST_CONSUL_URL, or one started from the `consul` on PATH, or else a stand-in.
 import { randomUUID } from 'node:crypto';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { createDiscovery } from '../../entries/discovery.js';
@@ -6,14 +6,18 @@ import { fakeConsul } from '../support/consul.js';
 import { relay } from '../support/relay.js';
 import { serve } from '../support/service.js';
 import { eventually } from './support/eventually.js';
+import { startConsul } from './support/peers.js';
+import { lookFor } from './support/tools.js';
 
-const { TEST_CONSUL_URL: realUrl, TEST_CONSUL_TOKEN: token = realUrl ? '' : 'acl-token' } = process.env;
+const { TEST_CONSUL_URL: givenUrl, TEST_CONSUL_TOKEN: token = givenUrl ? '' : 'acl-token' } = process.env;
+const program = lookFor('consul');
 let agentUrl: string;
 
 beforeAll(async () => {
-  const fake = realUrl ? undefined : await fakeConsul(token);
-  agentUrl = realUrl ?? fake!.url;
-  return fake?.stop;
+  if (!givenUrl && !program) console.warn('Consul is not on PATH, so its tests run against a STAND-IN');
+  const own = givenUrl ? undefined : await (program ? startConsul(program, token) : fakeConsul(token));
+  agentUrl = givenUrl ?? own!.url;
+  return own?.stop;
 });
 
 async function agent(method: string, path: string, body?: object) {
@@ -60,7 +64,7 @@ async function service(settings = {}) {
 
 const heartbeat = { enabled: true, ttlValue: 3, intervalRatio: 0.2 };
 
-describe(realUrl ? 'a real Consul agent' : 'a STAND-IN for Consul (set TEST_CONSUL_URL for a real one)', () => {
+describe(givenUrl || program ? 'a real Consul agent' : 'a STAND-IN for Consul', () => {
   it('takes a registration with tags and metadata, and its end', async () => {
     const { name, url, management, discovery } = await service({
       ...{ tags: ['v1', 'tier=gold'], metadata: { 'tags.team': 'pay' } },

@@ -95,6 +95,27 @@ export async function startRedis(): Promise<Peer> {
   return { url: `redis://127.0.0.1:${port}`, stop };
 }
 
+/** Starts a Consul agent that stands alone, and refuses whoever lacks the token. */
+export async function startConsul(command: string, token: string): Promise<Peer> {
+  const [http, server, gossip] = [await freePort(), await freePort(), await freePort()];
+  const config = outputPath(`consul-${http}.json`);
+  writeFileSync(
+    config,
+    JSON.stringify({
+      acl: { enabled: true, default_policy: 'deny', tokens: { master: token, agent: token } },
+      ports: { http, server, serf_lan: gossip, serf_wan: -1, dns: -1, grpc: -1 },
+      disable_update_check: true,
+    }),
+  );
+  const { stop } = await startProcess({
+    name: `consul-${http}`,
+    command,
+    args: ['agent', '-dev', '-bind=127.0.0.1', `-config-file=${config}`],
+    ready: /Synced node info/,
+  });
+  return { url: loopbackUrl(http), stop };
+}
+
 /** Starts a Zipkin server that keeps its traces in memory. */
 export async function startZipkin(): Promise<Peer> {
   const target = await buildPeer('zipkin');

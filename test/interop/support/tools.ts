@@ -16,14 +16,19 @@ const remedies = {
 
 /** The full path of a program on PATH. A missing one fails the suite: skipping would pass with nothing checked. */
 export function findTool(name: keyof typeof remedies): string {
+  const path = lookFor(name);
+  if (!path) throw new Error(`The interop tests need ${name}, which is not on PATH. ${remedies[name]}`);
+  return path;
+}
+
+/** For a program that has a stand-in. */
+export function lookFor(name: string): string | undefined {
   // Debian keeps these two off a user's PATH.
   const debian = [
     '/usr/sbin',
     ...globSync('/usr/lib/postgresql/*/bin', { onlyDirectories: true, absolute: true, expandDirectories: false }),
   ];
-  const path = [...(process.env.PATH ?? '').split(delimiter), ...debian]
+  return [...(process.env.PATH ?? '').split(delimiter), ...debian]
     .map((directory) => join(directory, name))
     .find((candidate) => existsSync(candidate));
-  if (!path) throw new Error(`The interop tests need ${name}, which is not on PATH. ${remedies[name]}`);
-  return path;
 }
