@@ -1,10 +1,9 @@
-import { type Stats, statSync } from 'node:fs';
-import { stat } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { type Clock, repeat } from '../support/clock.js';
 import { callSafely, causeOf, checkFunction, messageOf } from '../support/errors.js';
 import type { Reporter } from '../support/failure-reporter.js';
 import { keysOf, type Section, type Values } from './declaration.js';
+import { MISSING, versionNow, versionPoller } from './file-versions.js';
 import { Excuses } from './loading/excuses.js';
 import { type LoadOptions, load } from './loading/load.js';
 import type { RemoteSettings } from './remote-settings.js';
@@ -16,7 +15,6 @@ import { validate } from './validation.js';
 export const POLL_MS = 400;
 
 const MAX_ASKED_KEYS = 1000;
-const MISSING = 'missing';
 
 /** What an application, and each optional part, sees of the settings. */
 export interface PublicSettings {
@@ -110,10 +108,10 @@ export class Settings {
     this.#reporter = reporter;
     this.#excuses.isStarting = false;
     for (const warning of this.#warnings) reporter.warn(warning);
+    const poll = versionPoller();
     let previous: string[] = [];
     return repeat(clock, POLL_MS, async () => {
-      const paths = [...this.#versions.keys()];
-      const found = await Promise.all(paths.map((path) => stat(path).then(versionOf, () => versionOf(undefined))));
+      const found = await poll(this.#versions);
       // A file that is still being written looks different on the next poll, and is left until it rests.
       const isAtRest = isDeepStrictEqual(found, previous);
       previous = found;
@@ -251,16 +249,4 @@ export class Settings {
           );
       });
   }
-}
-
-function versionNow(path: string): string {
-  try {
-    return versionOf(statSync(path, { throwIfNoEntry: false }));
-  } catch {
-    return versionOf(undefined);
-  }
-}
-
-function versionOf(stats: Stats | undefined): string {
-  return stats ? `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}` : MISSING;
 }

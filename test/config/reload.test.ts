@@ -1,8 +1,9 @@
-import { renameSync, rmSync } from 'node:fs';
+import { renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { POLL_MS } from '../../src/config/settings.js';
-import { write } from '../support/folder.js';
+import { folder, write } from '../support/folder.js';
+import { numbers } from '../support/logs.js';
 import { settingsFrom } from '../support/settings.js';
 
 function watched(files: Record<string, string> = { 'application.yml': 'a: 1' }) {
@@ -29,6 +30,25 @@ test('a file that appears, or is renamed into place, is read', async () => {
   renameSync(join(root, 'next.yml'), join(root, 'application.yml'));
   await save({ 'appsettings.json': '{"a":1}' });
   expect([get('a'), get('b')]).toEqual(['1', '2']);
+});
+
+test.each([
+  ['in a folder that was not there', {}, 'config/application.yml'],
+  ['among hundreds of others', Object.fromEntries(numbers(501).map((n) => [`${n}.txt`, ''])), 'application.yml'],
+])('a file that appears %s is read', async (_, files, name) => {
+  const { get, save } = watched(files);
+  await save({});
+  await save({ [name]: 'a: 2' });
+  expect(get('a')).toBe('2');
+});
+
+test('a link is followed once it leads to a file', async () => {
+  const [{ get, save, root }, elsewhere] = [watched({}), folder()];
+  symlinkSync(join(elsewhere, 'real.yml'), join(root, 'application.yml'));
+  await save({});
+  write(elsewhere, { 'real.yml': 'a: 2' });
+  await save({});
+  expect(get('a')).toBe('2');
 });
 
 test('a file that is still being written is left alone', async () => {
