@@ -70,8 +70,7 @@ export class Snapshot {
    */
   read<S extends Section>(section: S, name = 'default', inCode: Partial<Values<S>> = {}): Values<S> {
     const values: Record<string, unknown> = { ...this.#defaults(section) };
-    // Most names appear in no key, and a service can have thousands of them.
-    const isMentioned = this.#allKeys.includes(squashed(name));
+    const isMentioned = this.#mentions(name);
     for (const [property, declaration] of Object.entries(section.settings)) {
       const keys = isMentioned && name !== 'default' ? keysOf(section, declaration).filter(hasName) : [];
       values[property] = this.#value(declaration, keys, name) ?? inCode[property] ?? values[property];
@@ -105,9 +104,13 @@ export class Snapshot {
     return defaults;
   }
 
+  /** A quick way to rule out a search: most declared keys, and most of a service's names, appear in no source. */
+  #mentions(part: string): boolean {
+    return this.#allKeys.includes(squashed(part));
+  }
+
   #find(keys: string[], takesLinks = false): Found | undefined {
-    // Most declared keys appear in no source.
-    const mentioned = keys.filter((key) => this.#allKeys.includes(squashed(key)));
+    const mentioned = keys.filter((key) => this.#mentions(key));
     for (const source of this.sources) {
       for (const key of mentioned) {
         const found = source.get(key) ?? itemsIn(source, key);
@@ -123,7 +126,7 @@ export class Snapshot {
   }
 
   #map(section: Section, declaration: Declaration, keys: string[]): Map<string, unknown> {
-    const prefixes = keys.map((key) => key.replace(/\.\*\*$/, ''));
+    const prefixes = keys.map((key) => key.replace(/\.\*\*$/, '')).filter((prefix) => this.#mentions(prefix));
     const parts = this.sources.map((source) => ({
       source,
       pairs: prefixes.flatMap((prefix) => [...source.below(prefix)]).filter(([, { isServiceLink }]) => !isServiceLink),
