@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { readFrame } from '../support/frame.js';
 import { startUnderPm2 } from './pm2/daemon.js';
 import { eventually } from './support/eventually.js';
 import { outputPath } from './support/output.js';
@@ -12,8 +13,7 @@ const asConfigured = { logsDebug: false, price: 'live' };
 const overridden = { logsDebug: true, price: 'fallback' };
 
 async function startWorkers(kind: 'pricing' | 'logging', instances: number) {
-  const root = outputPath(kind);
-  mkdirSync(root);
+  const root = mkdtempSync(outputPath(`${kind}-`));
   const port = await freePort();
   const env = { ROOT: root, PORT: String(port), MANAGEMENT_SECURITY_TOKEN: token };
   const pm2 = await startUnderPm2(new URL(`pm2/${kind}-worker.js`, import.meta.url), instances, env);
@@ -66,6 +66,33 @@ describe('workers under PM2', () => {
     await post(`${url}/actuator/loggers/shop`, { configuredLevel: null });
     await post(`${url}/actuator/circuitbreakers/getPrice`, { updateState: 'CLOSE' });
     await eventually(() => answersOf(url, reloaded)).toEqual(Array(4).fill(asConfigured));
+  });
+
+  it('are one service in the stream, and keep their counts through a reload', async () => {
+    const { pm2, url } = await startWorkers('pricing', 3);
+    const authorization = `Bearer ${token}`;
+    const seen = new Set<number>();
+    let calls = 0;
+    await eventually(async () => {
+      const response = await fetch(`${url}/price`, { headers: ownConnection });
+      calls++;
+      return seen.add(((await response.json()) as { pid: number }).pid).size;
+    }).toBe(3);
+
+    await eventually(async () => {
+      const events = await readFrame({ streamUrl: `${url}/hystrix.stream`, authorization });
+      return events.find(({ type }) => type === 'HystrixCommand');
+    }).toMatchObject({ name: 'getPrice', rollingCountSuccess: calls, workers: 3, workersWithOpenCircuit: 0 });
+
+    const counted = async () => {
+      const headers = { ...ownConnection, authorization };
+      const response = await fetch(`${url}/actuator/metrics/http.server.requests?tag=uri:/price`, { headers });
+      return ((await response.json()) as { measurements: { value: number }[] }).measurements[0]?.value;
+    };
+    await eventually(counted).toBe(calls);
+    await pm2.reload();
+    expect((await pm2.pids()).filter((pid) => seen.has(pid))).toEqual([]);
+    expect(await counted()).toBe(calls);
   });
 
   it('lose no line of a shared file through rotations and a reload', async () => {

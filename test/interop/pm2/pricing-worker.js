@@ -5,7 +5,10 @@ import { createManagement } from 'steelcap';
 const management = createManagement({
   name: 'shop',
   root: process.env.ROOT,
-  config: { 'management.endpoints.web.exposure.include': 'loggers,circuitbreakers' },
+  config: {
+    'management.endpoints.web.exposure.include': 'loggers,circuitbreakers,metrics,hystrix.stream',
+    'hystrix.command.default.metrics.rollingStats.timeInMilliseconds': 100_000,
+  },
 });
 const log = management.logger('shop.prices');
 const getPrice = management.command('getPrice', () => 'live', { fallback: () => 'fallback', timeoutMs: 60_000 });
