@@ -16,6 +16,8 @@ const server = app.listen(0, '127.0.0.1', async () => {
   server.close().closeAllConnections();
 });`,
   });
-  const { stdout, stderr } = await start(['--allow-natives-syntax', 'main.js'], { cwd }).ended;
+  // V8 shares no class under about 1 seed in 30, and now and then starts a new one while it marks the heap.
+  const flags = ['--allow-natives-syntax', '--random-seed=1', '--no-incremental-marking'];
+  const { stdout, stderr } = await start([...flags, 'main.js'], { cwd }).ended;
   expect([stdout, stderr]).toEqual(['true true\n', '']);
 });
