@@ -3,9 +3,10 @@ import type { Application, ErrorRequestHandler, Request, RequestHandler, Respons
 import { pathOf } from '../src/support/http-url.js';
 import { isParserError } from './endpoints/body.js';
 import type { EndpointDispatcher } from './endpoints/dispatcher.js';
+import type { EndpointTable } from './endpoints/endpoint-table.js';
 import { type OnUnhandled, watchLastHandler } from './requests/last-handler.js';
 import { type Entered, runRequest } from './requests/request-context.js';
-import { layersOf } from './requests/route-template.js';
+import { layersOf, mountPathsOf } from './requests/route-template.js';
 import { shareShapes } from './requests/shapes.js';
 import type { Shedder } from './requests/shedding.js';
 
@@ -36,7 +37,7 @@ export class ExpressAdapter {
     };
 
     const handle: RequestHandler = (request, response, next) => {
-      this.#seenApp ??= this.watch(appOf(request));
+      this.#seenApp ??= this.watch(narrowed(appOf(request), handleError, dispatcher.table));
       shareShapes(request, response);
       const target = targetOf(request);
       const { headers } = request;
@@ -81,6 +82,16 @@ export class ExpressAdapter {
     const full = `${this.#told.parent?.path() ?? ''}${typeof own === 'string' ? own : ''}`;
     return this.servesEndpoints ? full.replace(/\/+/g, '/').replace(/\/$/, '') : '';
   }
+}
+
+/** Express takes even a request with no error through an error handler's layer. At the root, ours can match our paths alone. */
+function narrowed(app: Application, handler: ErrorRequestHandler, table: EndpointTable): Application {
+  const layer = layersOf(app).find((each) => each.handle === handler);
+  if (layer && mountPathsOf(layer).every((path) => path === '' || path === '/')) {
+    const { match } = layer;
+    layer.match = (path) => table.find(path) !== undefined && match.call(layer, path);
+  }
+  return app;
 }
 
 function appOf(request: Request): Application {
