@@ -41,10 +41,11 @@ const { outputFiles, metafile } = await build({
   ],
 });
 
-// esbuild exports through two getters, which V8 cannot see through. A function is never assigned again, so it needs none.
+// esbuild exports through two getters, which V8 cannot see through, and one getter slows the whole object. No export is
+// assigned twice, so only one that is made on first use needs them.
 const PLAIN_EXPORTS = `module.exports = Object.defineProperties({}, Object.fromEntries(
   Object.entries(Object.getOwnPropertyDescriptors(module.exports)).map(([name, getter]) =>
-    [name, typeof module.exports[name] === "function" ? { value: module.exports[name] } : getter])));
+    [name, module.exports[name] === undefined ? getter : { value: module.exports[name] }])));
 `;
 
 for (const { path, text } of outputFiles) {
