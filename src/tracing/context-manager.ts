@@ -27,9 +27,12 @@ export class OwnContextManager extends AsyncLocalStorageContextManager {
     return this;
   }
 
-  /** A resource's scope puts the old map back as it was, which saves the second copy. */
+  /**
+   * A resource's scope puts the old map back as it was, which saves the second copy. That pays only inside another
+   * context: outside there is little to copy, and the first scope in a callback from native code is dear.
+   */
   enter<Result>(context: Context, work: () => Result): Result {
-    if (!RUN_COPIES) return this.storage.run(context, work);
+    if (!RUN_COPIES || !this.storage.getStore()) return this.storage.run(context, work);
     return new AsyncResource('SteelcapContext')
       .emitDestroy()
       .runInAsyncScope(this.#inside<Result>, this, context, work);

@@ -2,6 +2,7 @@ import { INVALID_TRACEID, propagation, TraceFlags } from '@opentelemetry/api';
 import type { Settings } from '../config/settings.js';
 import type { LogFields, LogTrace } from '../logging/record.js';
 import { activeContext } from './active-context.js';
+import { IdSpan } from './id-span.js';
 import { parentIdOf } from './parents.js';
 import { tracingSettings } from './settings.js';
 import { spanIn } from './small-context.js';
@@ -13,7 +14,8 @@ export function currentTrace(app: string): LogTrace | undefined {
   const active = activeContext();
   const span = active && spanIn(active);
   const ids = span?.spanContext();
-  if (!span || !ids || ids.traceId === NO_TRACE) return undefined;
+  // Our own ids are never the invalid one, and comparing them with it leaves JavaScript.
+  if (!span || !ids || (!(span instanceof IdSpan) && ids.traceId === NO_TRACE)) return undefined;
   const sampled = (ids.traceFlags & SAMPLED) !== 0;
   return { app, traceId: ids.traceId, spanId: ids.spanId, parentSpanId: parentIdOf(span), sampled };
 }
