@@ -31,10 +31,15 @@ export function report(result) {
   process.send(result, () => process.exit(0));
 }
 
+const folders = [];
+process.on('exit', () => {
+  for (const folder of folders) rmSync(folder, { recursive: true, force: true });
+});
+
 /** A folder that goes when the process ends. */
 export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'steelcap-bench-'));
-  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+  folders.push(folder);
   return folder;
 }
 

@@ -78,6 +78,9 @@ app.get('/working/:sku', async ({ params: { sku } }, response) => {
   response.json(await getPrice(sku));
 });
 
+// Without this, a process whose first request comes soon after start-up may have V8 miss a cache in Express's router on
+// every request after it. That is down to when the collector runs, and costs as much as a third of Steelcap.
+globalThis.gc();
 const server = app.listen(0, '127.0.0.1', () => process.send(server.address().port));
 // Connections wait while the other contenders have their turns.
 server.keepAliveTimeout = 0;
